@@ -1,0 +1,82 @@
+//! The command line.
+
+mod accounts;
+mod byte_size;
+mod convert;
+mod serve;
+mod welcome;
+
+use clap::{Args, Parser, Subcommand};
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+type Outcome = Result<(), Box<dyn std::error::Error>>;
+
+/// Also what clap gives for a wrong command line.
+const BAD_INPUT: u8 = 2;
+
+/// A Solid pod server for building data
+#[derive(Parser)]
+#[command(name = "bimpod", version)]
+enum Command {
+    /// Run the server
+    Serve(serve::Options),
+    /// Manage accounts
+    #[command(subcommand)]
+    User(UserCommand),
+    /// Manage personal tokens
+    #[command(subcommand)]
+    Token(TokenCommand),
+    /// Convert an IFC model to linked data
+    Convert(convert::Options),
+}
+
+#[derive(Subcommand)]
+enum UserCommand {
+    /// Create an account, and the pod /NAME/
+    Add(Account),
+}
+
+#[derive(Subcommand)]
+enum TokenCommand {
+    /// Print a new Bearer token for an account
+    Create(Account),
+}
+
+#[derive(Args)]
+struct Account {
+    name: String,
+    #[command(flatten)]
+    data: Data,
+}
+
+#[derive(Args)]
+struct Data {
+    /// The folder that holds everything the server keeps
+    #[arg(long = "data", env = "BIMPOD_DATA", value_name = "DIR", default_value = "bimpod-data")]
+    folder: PathBuf,
+}
+
+pub fn run() -> ExitCode {
+    let outcome = match Command::parse() {
+        Command::Serve(options) => block_on(serve::serve(options)),
+        Command::User(UserCommand::Add(account)) => block_on(accounts::add_user(account)),
+        Command::Token(TokenCommand::Create(account)) => block_on(accounts::create_token(account)),
+        Command::Convert(options) => convert::convert(&options),
+    };
+    outcome.map_or_else(
+        |error| {
+            eprintln!("error: {error}");
+            ExitCode::from(BAD_INPUT)
+        },
+        |()| ExitCode::SUCCESS,
+    )
+}
+
+fn block_on(command: impl Future<Output = Outcome>) -> Outcome {
+    let runtime = tokio::runtime::Runtime::new()?;
+    let outcome = runtime.block_on(command);
+    // A running job is not waited for: it has committed nothing, and runs again at the next start.
+    runtime.shutdown_background();
+    outcome
+}

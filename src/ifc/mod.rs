@@ -1,0 +1,38 @@
+//! IFC models in STEP physical files (ISO 10303-21): reading, navigating and writing.
+//!
+//! [`Model::read`] finds and checks every record once, in parallel, and keeps the file's bytes.
+//! Values are parsed only when asked for, and references are followed without parsing at all.
+
+mod dates;
+mod error;
+mod header;
+mod instance;
+mod lexer;
+mod model;
+mod properties;
+mod record;
+mod references;
+mod scan;
+mod schema;
+mod source;
+mod text;
+mod unit_table;
+mod units;
+mod value;
+mod warnings;
+mod writer;
+
+pub use error::ReadError;
+pub use instance::{Attributes, Instance};
+pub use model::Model;
+pub use properties::{Property, PropertyShape, Reading};
+pub use schema::{Aggregation, Declaration, Entity, Release, Schema, Type};
+pub use units::{Unit, Units};
+pub use value::Value;
+pub use warnings::{WarningGroup, WarningKind, Warnings};
+pub use writer::write_repaired;
+
+#[cfg(test)]
+pub mod fixture;
+#[cfg(test)]
+mod tests;

@@ -1,0 +1,208 @@
+//! What the three IFC schemas declare, from the tables that `tools/schema_tables.py` writes.
+
+use foldhash::HashMap;
+use std::sync::LazyLock;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Release {
+    Ifc2x3,
+    Ifc4,
+    Ifc4x3,
+}
+
+impl Release {
+    /// The release to read a declared schema with, and whether it is the declared one itself.
+    pub(super) fn nearest(declared: &str) -> Option<(Self, bool)> {
+        let name = declared.trim().to_ascii_uppercase();
+        let starts = |prefix| name.starts_with(prefix);
+        Some(match name.as_str() {
+            "IFC2X3" | "IFC2X3_TC1" => (Self::Ifc2x3, true),
+            "IFC4" | "IFC4_ADD1" | "IFC4_ADD2" | "IFC4_ADD2_TC1" => (Self::Ifc4, true),
+            "IFC4X3" | "IFC4X3_TC1" | "IFC4X3_ADD1" | "IFC4X3_ADD2" => (Self::Ifc4x3, true),
+            // IFC2X4 was the working title of IFC4.
+            _ if starts("IFC2X4") || starts("IFC4X1") => (Self::Ifc4, false),
+            _ if starts("IFC2") => (Self::Ifc2x3, false),
+            _ if starts("IFC4X") => (Self::Ifc4x3, false),
+            _ if starts("IFC4") => (Self::Ifc4, false),
+            _ => return None,
+        })
+    }
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Ifc2x3 => "IFC2X3",
+            Self::Ifc4 => "IFC4",
+            Self::Ifc4x3 => "IFC4X3_ADD2",
+        }
+    }
+
+    pub fn schema(self) -> &'static Schema {
+        static IFC2X3: LazyLock<Schema> =
+            LazyLock::new(|| Schema::parse(include_str!("../../vocab/ifc2x3.tsv")));
+        static IFC4: LazyLock<Schema> =
+            LazyLock::new(|| Schema::parse(include_str!("../../vocab/ifc4.tsv")));
+        static IFC4X3: LazyLock<Schema> =
+            LazyLock::new(|| Schema::parse(include_str!("../../vocab/ifc4x3.tsv")));
+        match self {
+            Self::Ifc2x3 => &IFC2X3,
+            Self::Ifc4 => &IFC4,
+            Self::Ifc4x3 => &IFC4X3,
+        }
+    }
+}
+
+pub struct Schema {
+    entities: Vec<Entity>,
+    /// Keyed by upper-case name, as files spell it.
+    entity_numbers: HashMap<Box<[u8]>, u16>,
+    declarations: HashMap<String, (&'static str, Declaration)>,
+}
+
+pub struct Entity {
+    pub name: &'static str,
+    /// This entity's name, then its supertypes' up to the root.
+    pub lineage: Vec<&'static str>,
+    /// In file order, inherited ones first.
+    pub attributes: Vec<Attribute>,
+    inverses: Vec<Inverse>,
+}
+
+#[derive(Clone)]
+pub struct Attribute {
+    pub name: &'static str,
+    pub declared_by: &'static str,
+    pub value_type: Type,
+}
+
+/// The instances of `entity` whose `attribute` refers to the owner of this inverse.
+#[derive(Clone)]
+pub(super) struct Inverse {
+    name: &'static str,
+    pub entity: &'static str,
+    pub attribute: &'static str,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Type {
+    /// An entity, a [`Declaration`], or an EXPRESS base type such as `REAL`.
+    Named(&'static str),
+    Aggregate(Aggregation, Box<Type>),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Aggregation {
+    Ordered,
+    Unordered,
+}
+
+/// A named type that is not an entity.
+pub enum Declaration {
+    Defined(Type),
+    Enumeration,
+    Select,
+}
+
+impl Schema {
+    pub fn entity(&self, name: &str) -> Option<&Entity> {
+        self.entity_at(self.entity_number(name.as_bytes())?)
+    }
+
+    /// The declaration called `name` in any letter case, with its proper spelling.
+    pub fn declaration(&self, name: &str) -> Option<(&'static str, &Declaration)> {
+        let found = self.declarations.get(name);
+        let found = found.or_else(|| self.declarations.get(&name.to_ascii_uppercase()));
+        found.map(|(spelling, declaration)| (*spelling, declaration))
+    }
+
+    /// The EXPRESS base type, such as `REAL`, under any number of defined types.
+    pub fn base_type(&self, name: &'static str) -> &'static str {
+        match self.declaration(name) {
+            Some((_, Declaration::Defined(Type::Named(inner)))) => self.base_type(inner),
+            _ => name,
+        }
+    }
+
+    pub(super) fn entities(&self) -> &[Entity] {
+        &self.entities
+    }
+
+    pub(super) fn entity_at(&self, number: u16) -> Option<&Entity> {
+        self.entities.get(usize::from(number))
+    }
+
+    pub(super) fn entity_number(&self, keyword: &[u8]) -> Option<u16> {
+        let found = self.entity_numbers.get(keyword);
+        found.or_else(|| self.entity_numbers.get(&keyword.to_ascii_uppercase()[..])).copied()
+    }
+
+    fn parse(table: &'static str) -> Self {
+        let mut entity_rows = Vec::new();
+        let mut declarations = HashMap::default();
+        for line in table.lines() {
+            let fields: Vec<_> = line.split('\t').collect();
+            let declaration = match fields[0] {
+                "type" => Declaration::Defined(Type::parse(fields[2])),
+                "enum" => Declaration::Enumeration,
+                "select" => Declaration::Select,
+                _ => {
+                    entity_rows.push(fields);
+                    continue;
+                }
+            };
+            declarations.insert(fields[1].to_ascii_uppercase(), (fields[1], declaration));
+        }
+        let by_name = entity_rows.iter().map(|row| (row[1], row.as_slice())).collect();
+        let entities: Vec<_> =
+            entity_rows.iter().map(|row| Entity::inherit(row[1], &by_name)).collect();
+        let keywords = entities.iter().map(|entity| entity.name.as_bytes().to_ascii_uppercase());
+        let entity_numbers = keywords.map(Vec::into_boxed_slice).zip(0..).collect();
+        Self { entities, entity_numbers, declarations }
+    }
+}
+
+impl Entity {
+    pub fn is_a(&self, name: &str) -> bool {
+        self.lineage.contains(&name)
+    }
+
+    pub fn position(&self, attribute: &str) -> Option<usize> {
+        self.attributes.iter().position(|candidate| candidate.name == attribute)
+    }
+
+    pub(super) fn inverse(&self, name: &str) -> Option<&Inverse> {
+        self.inverses.iter().find(|inverse| inverse.name == name)
+    }
+
+    fn inherit(name: &'static str, rows: &HashMap<&str, &[&'static str]>) -> Self {
+        let row = rows[name];
+        let mut entity = match row[2] {
+            "" => Self { name, lineage: vec![], attributes: vec![], inverses: vec![] },
+            supertype => Self { name, ..Self::inherit(supertype, rows) },
+        };
+        let pairs = |field: usize| {
+            let items = row.get(field).copied().unwrap_or_default();
+            items.split(' ').filter_map(|item| item.split_once('='))
+        };
+        entity.lineage.insert(0, name);
+        entity.attributes.extend(pairs(4).map(|(attribute, spelled)| Attribute {
+            name: attribute,
+            declared_by: name,
+            value_type: Type::parse(spelled.trim_start_matches('?')),
+        }));
+        entity.inverses.extend(pairs(5).filter_map(|(name, target)| {
+            target.split_once('.').map(|(entity, attribute)| Inverse { name, entity, attribute })
+        }));
+        entity
+    }
+}
+
+impl Type {
+    fn parse(spelled: &'static str) -> Self {
+        let Some((bounds, element)) = spelled.split_once(']') else {
+            return Self::Named(spelled);
+        };
+        let ordered = bounds.starts_with("list") || bounds.starts_with("array");
+        let aggregation = if ordered { Aggregation::Ordered } else { Aggregation::Unordered };
+        Self::Aggregate(aggregation, Box::new(Self::parse(element)))
+    }
+}

@@ -1,0 +1,54 @@
+//! The job `convert-model`: from an upload to its linked data and report.
+
+use super::failure::Failure;
+use super::task::Conclusion;
+use crate::identity::Agent;
+use crate::ifc::Model;
+use crate::lbd::{self, Conversion};
+use crate::pod::{PodError, Pods};
+use crate::project::{ModelHistory, Outputs};
+use crate::store::JobRecord;
+use serde_json::json;
+use std::sync::Arc;
+
+pub fn history(job: &JobRecord) -> Result<ModelHistory, PodError> {
+    ModelHistory::of(&job.input).ok_or(PodError::NotFound)
+}
+
+/// It needs no rights of its own: what it makes is read under the model's ACL.
+pub fn run(pods: &Arc<Pods>, job: &JobRecord, version: u64) -> Result<Conclusion, Failure> {
+    let history = history(job)?;
+    let file = pods.inspect(&Agent::Anonymous, |access| {
+        Ok(access.snapshot.bytes(&history.upload(access, version)?)?)
+    })?;
+    let model = in_background(|| Model::read(file))?;
+    report_progress(pods, job, 0.4);
+    let base = pods.base.url(&history.derived);
+    let Conversion { graph, report } = in_background(|| lbd::convert(model, &base));
+    report_progress(pods, job, 0.8);
+    let mut writer = pods.store.blobs.writer()?;
+    graph.write_file(&mut writer)?;
+    let outputs = Outputs { graph_file: writer.finish()?, report: json!(report) };
+    let result = json!({
+        "lbd": pods.base.url(&history.derived.join("lbd")),
+        "report": pods.base.url(&history.derived.join("report")),
+        "version": version,
+        "elements": report.elements,
+        "triples": report.triples,
+        "warningCount": report.warnings.iter().map(|group| group.count).sum::<u64>(),
+    });
+    Ok(Box::new(move |edit| history.publish(edit, version, outputs).map(|()| result)))
+}
+
+fn report_progress(pods: &Pods, job: &JobRecord, progress: f64) {
+    let path = job.path.clone();
+    // Nobody needs to wait for this to reach the disk.
+    drop(
+        pods.store.catalog.write(move |transaction| transaction.set_job_progress(&path, progress)),
+    );
+}
+
+/// On rayon's threads, whose priority is low, also for the steps that are not parallel.
+fn in_background<T: Send>(work: impl FnOnce() -> T + Send) -> T {
+    rayon::scope(|_| work())
+}

@@ -1,0 +1,52 @@
+use crate::ifc::ReadError;
+use crate::pod::PodError;
+use serde_json::{Value, json};
+
+/// Why a run of a job did not finish.
+#[derive(Debug)]
+pub struct Failure {
+    /// The cause may pass, as a full disk may; a broken file does not.
+    pub is_transient: bool,
+    status: u16,
+    detail: String,
+    line: Option<u64>,
+}
+
+impl Failure {
+    pub fn permanent(status: u16, detail: String) -> Self {
+        Self { is_transient: false, status, detail, line: None }
+    }
+
+    /// As an RFC 9457 problem document.
+    pub fn to_json(&self) -> Value {
+        let mut problem =
+            json!({ "title": "The job failed", "status": self.status, "detail": self.detail });
+        if let Some(line) = self.line {
+            problem["line"] = line.into();
+        }
+        problem
+    }
+}
+
+impl From<ReadError> for Failure {
+    fn from(error: ReadError) -> Self {
+        Self { line: error.line, ..Self::permanent(422, error.to_string()) }
+    }
+}
+
+impl From<PodError> for Failure {
+    fn from(error: PodError) -> Self {
+        let status = match error {
+            PodError::Store(_) => 500,
+            PodError::Forbidden(_) | PodError::Unauthenticated(_) => 403,
+            _ => 409,
+        };
+        Self { is_transient: status == 500, ..Self::permanent(status, error.to_string()) }
+    }
+}
+
+impl From<std::io::Error> for Failure {
+    fn from(error: std::io::Error) -> Self {
+        PodError::from(error).into()
+    }
+}

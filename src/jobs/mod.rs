@@ -1,0 +1,17 @@
+//! Work that outlasts a request. A job commits its result and its end together, so one that is
+//! cut short has changed nothing and can simply run again.
+
+mod convert_model;
+mod delete_project;
+mod failure;
+mod status;
+mod task;
+mod triggers;
+mod worker;
+
+pub use status::{find, list, submit, to_json, validators, wait_for};
+pub use triggers::Triggers;
+pub use worker::start_workers;
+
+#[cfg(test)]
+mod tests;

@@ -1,0 +1,49 @@
+//! The kinds of job.
+
+use super::failure::Failure;
+use super::{convert_model, delete_project};
+use crate::pod::{Edit, PodError, Pods};
+use crate::store::JobRecord;
+use serde::{Deserialize, Serialize};
+use serde_json::Value;
+use std::sync::Arc;
+
+/// Stored in the queue as JSON, so names and fields must stay readable.
+#[derive(Debug, Serialize, Deserialize)]
+#[serde(tag = "type", rename_all = "kebab-case")]
+pub enum Task {
+    ConvertModel { version: u64 },
+    DeleteProject,
+}
+
+/// Writes a job's work in the commit that ends it, and returns its result.
+pub type Conclusion = Box<dyn FnOnce(&Edit<'_>) -> Result<Value, PodError> + Send>;
+
+impl Task {
+    pub fn to_json(&self) -> String {
+        serde_json::json!(self).to_string()
+    }
+
+    pub fn of(job: &JobRecord) -> Result<Self, Failure> {
+        serde_json::from_str(&job.task)
+            .map_err(|error| Failure::permanent(500, format!("unknown job: {error}")))
+    }
+
+    /// Does the slow part, outside any commit.
+    pub fn run(&self, pods: &Arc<Pods>, job: &JobRecord) -> Result<Conclusion, Failure> {
+        match *self {
+            Self::ConvertModel { version } => convert_model::run(pods, job, version),
+            Self::DeleteProject => Ok(delete_project::conclusion(job)),
+        }
+    }
+
+    /// Runs in the commit that marks the job as failed.
+    pub fn failed(&self, edit: &Edit<'_>, job: &JobRecord, error: &Value) -> Result<(), PodError> {
+        match *self {
+            Self::ConvertModel { version } => {
+                convert_model::history(job)?.record_failure(edit, version, error)
+            }
+            Self::DeleteProject => Ok(()),
+        }
+    }
+}

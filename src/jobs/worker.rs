@@ -1,0 +1,117 @@
+//! Takes jobs from the queue, runs them, and tries again where that may help.
+
+use super::failure::Failure;
+use super::task::{Conclusion, Task};
+use crate::identity::Agent;
+use crate::pod::{PodError, Pods};
+use crate::store::{JobRecord, JobState, StoreError, now};
+use std::sync::Arc;
+use std::time::Duration;
+
+/// Each job uses all cores; the second worker keeps a small model from waiting for a large one.
+const WORKERS: usize = 2;
+/// Retries become due without a commit to announce them.
+const POLL: Duration = Duration::from_secs(1);
+const MAX_FAILURES: u32 = 5;
+/// A job that takes the server down, as by using up its memory, must not do so for ever.
+const MAX_STARTS: u32 = 25;
+
+pub async fn start_workers(pods: &Arc<Pods>) -> Result<(), StoreError> {
+    pods.store.catalog.write(|transaction| transaction.requeue_running_jobs()).await?;
+    for _ in 0..WORKERS {
+        tokio::spawn(work(pods.clone()));
+    }
+    Ok(())
+}
+
+async fn work(pods: Arc<Pods>) {
+    let mut changes = pods.store.catalog.watch_jobs();
+    loop {
+        changes.mark_unchanged();
+        match claim(&pods).await {
+            Ok(Some(job)) => run(&pods, job).await,
+            Ok(None) => _ = tokio::time::timeout(POLL, changes.changed()).await,
+            Err(error) => {
+                tracing::error!("cannot take a job: {error}");
+                tokio::time::sleep(POLL).await;
+            }
+        }
+    }
+}
+
+async fn claim(pods: &Pods) -> Result<Option<JobRecord>, StoreError> {
+    let catalog = &pods.store.catalog;
+    if catalog.read(|snapshot| snapshot.next_job())?.is_none() {
+        return Ok(None);
+    }
+    let claim = catalog.write(|transaction| {
+        let Some(job) = transaction.next_job()? else { return Ok(None) };
+        let job =
+            JobRecord { state: JobState::Running, progress: 0.0, starts: job.starts + 1, ..job };
+        transaction.update_job(&job, 0).map(|()| Some(job))
+    });
+    claim.await
+}
+
+async fn run(pods: &Arc<Pods>, job: JobRecord) {
+    let Err(failure) = attempt(pods, &job).await else { return };
+    let failure = Arc::new(failure);
+    // Until this is recorded the job counts as running, and holds up those behind it.
+    while let Err(error) = record_failure(pods, job.clone(), failure.clone()).await {
+        tracing::error!("cannot record that {} failed: {error}", job.path);
+        tokio::time::sleep(POLL).await;
+    }
+}
+
+async fn attempt(pods: &Arc<Pods>, job: &JobRecord) -> Result<(), Failure> {
+    if job.starts > MAX_STARTS {
+        let detail = format!(
+            "the server stopped {MAX_STARTS} times during this job; it may need more memory"
+        );
+        return Err(Failure::permanent(500, detail));
+    }
+    let (task, own_pods, own_job) = (Task::of(job)?, pods.clone(), job.clone());
+    let conclusion = tokio::task::spawn_blocking(move || task.run(&own_pods, &own_job)).await;
+    let conclusion: Conclusion =
+        conclusion.map_err(|panic| Failure::permanent(500, panic.to_string()))??;
+    let job = job.clone();
+    let commit = pods.edit(&Agent::from(job.submitter.as_deref()), move |edit| {
+        // Deleting a job's input deletes the job, and then its work is not wanted.
+        if edit.snapshot.job(&job.path)?.is_some() {
+            let outcome = Some(conclusion(edit)?.to_string());
+            edit.transaction.update_job(
+                &JobRecord { state: JobState::Done, progress: 1.0, outcome, ..job },
+                0,
+            )?;
+        }
+        Ok(())
+    });
+    Ok(commit.await?)
+}
+
+async fn record_failure(
+    pods: &Arc<Pods>,
+    job: JobRecord,
+    failure: Arc<Failure>,
+) -> Result<(), PodError> {
+    let commit = pods.edit(&Agent::from(job.submitter.as_deref()), move |edit| {
+        if edit.snapshot.job(&job.path)?.is_none() {
+            return Ok(());
+        }
+        let (error, failures) = (failure.to_json(), job.failures + 1);
+        tracing::warn!("{} failed: {}", job.path, error["detail"]);
+        let retry = failure.is_transient && failures < MAX_FAILURES;
+        if let (false, Ok(task)) = (retry, Task::of(&job)) {
+            task.failed(edit, &job, &error)?;
+        }
+        let state = if retry { JobState::Queued } else { JobState::Failed };
+        let job = JobRecord { state, failures, outcome: Some(error.to_string()), ..job };
+        Ok(edit.transaction.update_job(&job, now() + retry_delay_ms(failures))?)
+    });
+    commit.await
+}
+
+/// 1, 4, 16 and 64 seconds.
+fn retry_delay_ms(failures: u32) -> i64 {
+    1000 << (2 * (failures.min(MAX_FAILURES) - 1))
+}

@@ -1,0 +1,19 @@
+//! bimpod, a Solid pod server for building data. `docs/architecture.md` is the map.
+
+mod cli;
+mod identity;
+mod ifc;
+mod jobs;
+mod lbd;
+mod pod;
+mod project;
+mod rdf;
+mod store;
+mod web;
+
+#[global_allocator]
+static ALLOCATOR: rdf::query::CountingAllocator = rdf::query::CountingAllocator;
+
+fn main() -> std::process::ExitCode {
+    cli::run()
+}

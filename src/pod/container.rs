@@ -1,0 +1,140 @@
+//! A container's triples: its own, and those that the server keeps.
+
+use super::{PodError, Validators};
+use crate::rdf::vocab::{Prefix, dcterms, ldp, pim, rdf, stat, xsd as xsd_prefix};
+use crate::store::Member;
+use foldhash::HashSet;
+use oxrdf::vocab::xsd;
+use oxrdf::{LiteralRef, NamedNodeRef, NamedOrBlankNode, Term, TermRef, Triple, TripleRef};
+use xxhash_rust::xxh3::xxh3_64_with_seed;
+
+/// Solid has a member's media type as a class ([Protocol, 4.2.1](https://solidproject.org/TR/protocol#contained-resource-metadata)).
+const MEDIA_TYPES: &str = "http://www.w3.org/ns/iana/media-types/";
+const CONTAINER_TYPES: [NamedNodeRef<'static>; 3] =
+    [ldp::BASIC_CONTAINER, ldp::CONTAINER, ldp::RESOURCE];
+
+pub struct Listing {
+    pub url: String,
+    pub is_storage: bool,
+    pub own: Vec<Triple>,
+    pub members: Vec<Member>,
+}
+
+impl Listing {
+    pub const PREFIXES: &[Prefix] =
+        &[ldp::PREFIX, stat::PREFIX, dcterms::PREFIX, xsd_prefix::PREFIX];
+
+    /// A listing changes with its members, so its version is made from theirs.
+    pub fn validators(own: Validators, members: &[Member]) -> Validators {
+        members.iter().fold(own, |so_far, member| {
+            let size = member.stored.as_ref().map_or(0, |(_, size)| *size);
+            let seed = so_far.version.wrapping_add(member.modified as u64) ^ size.rotate_left(40);
+            Validators {
+                version: xxh3_64_with_seed(member.name.as_bytes(), seed),
+                modified: so_far.modified.max(member.modified),
+            }
+        })
+    }
+
+    /// Its own triples, its types and its containment.
+    pub fn for_each_triple<E>(
+        &self,
+        mut visit: impl FnMut(TripleRef<'_>) -> Result<(), E>,
+    ) -> Result<(), E> {
+        let container = NamedNodeRef::new_unchecked(&self.url);
+        for class in CONTAINER_TYPES.into_iter().chain(self.is_storage.then_some(pim::STORAGE)) {
+            visit(TripleRef::new(container, rdf::TYPE, class))?;
+        }
+        self.for_each_member(|_, url| visit(TripleRef::new(container, ldp::CONTAINS, url)))?;
+        self.own.iter().try_for_each(|triple| visit(triple.as_ref()))
+    }
+
+    /// Each member's types, size and time.
+    pub fn for_each_member_triple<E>(
+        &self,
+        mut visit: impl FnMut(TripleRef<'_>) -> Result<(), E>,
+    ) -> Result<(), E> {
+        let (mut media_class, mut time, mut time_of) = (String::new(), String::new(), None);
+        let mut digits = itoa::Buffer::new();
+        self.for_each_member(|member, url| {
+            let mut say =
+                |predicate, object: TermRef<'_>| visit(TripleRef::new(url, predicate, object));
+            let types = if member.name.ends_with('/') {
+                &CONTAINER_TYPES[..]
+            } else {
+                &CONTAINER_TYPES[2..]
+            };
+            types.iter().try_for_each(|&class| say(rdf::TYPE, class.into()))?;
+            if let Some((content_type, size)) = &member.stored {
+                let essence = content_type.split(';').next().unwrap_or_default().trim();
+                if essence
+                    .bytes()
+                    .all(|byte| byte.is_ascii_alphanumeric() || b"/+-._".contains(&byte))
+                {
+                    media_class.clear();
+                    media_class.extend([MEDIA_TYPES, essence, "#Resource"]);
+                    say(rdf::TYPE, NamedNodeRef::new_unchecked(&media_class).into())?;
+                }
+                say(
+                    stat::SIZE,
+                    LiteralRef::new_typed_literal(digits.format(*size), xsd::INTEGER).into(),
+                )?;
+            }
+            let seconds = member.modified / 1000;
+            if time_of.replace(seconds) != Some(seconds) {
+                time = jiff::Timestamp::from_second(seconds).unwrap_or_default().to_string();
+            }
+            say(
+                stat::MTIME,
+                LiteralRef::new_typed_literal(digits.format(seconds), xsd::INTEGER).into(),
+            )?;
+            say(dcterms::MODIFIED, LiteralRef::new_typed_literal(&time, xsd::DATE_TIME).into())
+        })
+    }
+
+    /// The triples of a client's body that are the container's own. A client may send back what it
+    /// read, but cannot change what the container holds.
+    pub fn own_triples_in(&self, mut sent: Vec<Triple>) -> Result<Vec<Triple>, PodError> {
+        let members: HashSet<_> = self.members.iter().map(|member| member.name.as_str()).collect();
+        let is_member =
+            |url: &str| url.strip_prefix(&self.url).is_some_and(|name| members.contains(name));
+        let mut claimed = HashSet::default();
+        sent.retain(|triple| {
+            let NamedOrBlankNode::NamedNode(subject) = &triple.subject else { return true };
+            let object = if let Term::NamedNode(iri) = &triple.object { iri.as_str() } else { "" };
+            let is_own = subject.as_str() == self.url;
+            let is_kept_by_server = match triple.predicate.as_ref() {
+                ldp::CONTAINS if is_own => {
+                    claimed.insert(object.to_owned());
+                    true
+                }
+                rdf::TYPE => [ldp::PREFIX.1, MEDIA_TYPES, pim::STORAGE.as_str()]
+                    .iter()
+                    .any(|start| object.starts_with(start)),
+                other => matches!(other, stat::SIZE | stat::MTIME | dcterms::MODIFIED),
+            };
+            !(is_kept_by_server && (is_own || is_member(subject.as_str())))
+        });
+        if claimed.is_empty()
+            || (claimed.len() == members.len() && claimed.iter().all(|url| is_member(url)))
+        {
+            return Ok(sent);
+        }
+        Err(PodError::Conflict(
+            "a container's ldp:contains triples change only as its members are created and deleted"
+                .into(),
+        ))
+    }
+
+    fn for_each_member<E>(
+        &self,
+        mut visit: impl FnMut(&Member, NamedNodeRef<'_>) -> Result<(), E>,
+    ) -> Result<(), E> {
+        let mut url = self.url.clone();
+        self.members.iter().try_for_each(|member| {
+            url.truncate(self.url.len());
+            url.push_str(&member.name);
+            visit(member, NamedNodeRef::new_unchecked(&url))
+        })
+    }
+}

@@ -1,0 +1,52 @@
+//! What the layers above tell `pod` about places in a pod. Start-up fills it in.
+
+use super::{Edit, PodError};
+use crate::store::{Body, Kind, Resource, ResourcePath, Snapshot, StoreError};
+
+pub trait Conventions: Send + Sync {
+    fn traits(&self, path: &ResourcePath) -> Traits;
+
+    /// The resource that `path` is derived from, and whose ACL therefore decides who reads it.
+    fn source(
+        &self,
+        snapshot: &Snapshot<'_>,
+        path: &ResourcePath,
+    ) -> Result<Option<ResourcePath>, StoreError>;
+
+    /// The containers below `root`, in order, whose documents share a query index of their own.
+    fn partitions(
+        &self,
+        snapshot: &Snapshot<'_>,
+        root: &ResourcePath,
+    ) -> Result<Vec<ResourcePath>, StoreError>;
+
+    /// A client is about to replace `previous`. This and the two below run in the write's commit.
+    fn replacing(
+        &self,
+        edit: &Edit<'_>,
+        previous: &Resource,
+        kind: Kind,
+        body: &Body,
+    ) -> Result<(), PodError>;
+
+    fn written(&self, edit: &Edit<'_>, resource: &Resource, is_new: bool) -> Result<(), PodError>;
+
+    fn deleted(&self, edit: &Edit<'_>, resource: &Resource) -> Result<(), PodError>;
+}
+
+/// What holds for a path, whether or not it exists.
+#[derive(Clone, Copy, Default)]
+pub struct Traits {
+    /// Why clients cannot write here.
+    pub read_only: Option<&'static str>,
+    /// Why clients cannot delete it.
+    pub permanent: Option<&'static str>,
+    /// Creating it takes Control of its container, in place of Append.
+    pub needs_control: bool,
+    /// In a query it is only a named graph, as an old version is.
+    pub outside_default_graph: bool,
+    /// The content type of a body that is sent with none, or with a client's default.
+    pub usual_type: Option<&'static str>,
+    /// The body is never RDF, whatever the client says.
+    pub is_opaque: bool,
+}

@@ -1,0 +1,120 @@
+//! Changes within one commit, on the server's own authority.
+
+use super::{Access, PodError};
+use crate::rdf::{self, Syntax};
+use crate::store::{Body, Kind, NewJob, Resource, ResourcePath, Transaction};
+use oxrdf::Triple;
+use std::cell::RefCell;
+use std::ops::Deref;
+
+pub struct Edit<'a> {
+    access: Access<'a>,
+    pub transaction: &'a Transaction<'a>,
+    started_jobs: RefCell<Vec<ResourcePath>>,
+}
+
+impl<'a> Edit<'a> {
+    pub(super) fn new(access: Access<'a>, transaction: &'a Transaction<'a>) -> Self {
+        Self { access, transaction, started_jobs: RefCell::default() }
+    }
+
+    pub fn put(
+        &self,
+        path: &ResourcePath,
+        kind: Kind,
+        content_type: &str,
+        body: &Body,
+    ) -> Result<Resource, PodError> {
+        self.make_containers_above(path)?;
+        Ok(self.transaction.put(path, kind, content_type, body, self.agent.web_id())?)
+    }
+
+    /// A document or an ACL.
+    pub fn put_turtle(
+        &self,
+        path: &ResourcePath,
+        turtle: impl Into<bytes::Bytes>,
+    ) -> Result<Resource, PodError> {
+        let kind = if path.is_acl() { Kind::Acl } else { Kind::Document };
+        self.put(path, kind, Syntax::Turtle.media_type(), &Body::inline(turtle))
+    }
+
+    pub fn put_container(&self, path: &ResourcePath, own: &[Triple]) -> Result<Resource, PodError> {
+        let body = Body::inline(rdf::serialize(own, Syntax::Turtle)?);
+        self.put(path, Kind::Container, Syntax::Turtle.media_type(), &body)
+    }
+
+    pub fn put_service(&self, path: &ResourcePath) -> Result<Resource, PodError> {
+        self.put(path, Kind::Service, "", &Body::inline(""))
+    }
+
+    pub fn copy(
+        &self,
+        original: &Resource,
+        path: &ResourcePath,
+        kind: Kind,
+    ) -> Result<Resource, PodError> {
+        self.make_containers_above(path)?;
+        Ok(self.transaction.copy(original, path, kind)?)
+    }
+
+    /// Removes whatever there is of `path`, its ACL, and all that it holds.
+    pub fn remove(&self, path: &ResourcePath) -> Result<(), PodError> {
+        let resources = if path.is_container() {
+            self.snapshot.subtree(path, &[])?
+        } else {
+            self.snapshot
+                .resource(path)?
+                .into_iter()
+                .chain(self.snapshot.resource(&path.acl())?)
+                .collect()
+        };
+        for resource in resources.iter().rev() {
+            self.transaction.delete(resource, self.agent.web_id())?;
+            if resource.kind == Kind::Graph {
+                self.pods.caches.forget_graph(resource);
+            }
+        }
+        Ok(())
+    }
+
+    /// Queues a job in `queue`, with this edit's agent as its submitter.
+    pub fn start_job(
+        &self,
+        queue: &ResourcePath,
+        task: String,
+        input: &ResourcePath,
+    ) -> Result<ResourcePath, PodError> {
+        let path = queue.join(&uuid::Uuid::new_v4().to_string());
+        let submitter = self.agent.web_id().map(String::from);
+        self.transaction.add_job(&NewJob {
+            path: path.clone(),
+            task,
+            input: input.clone(),
+            submitter,
+        })?;
+        self.started_jobs.borrow_mut().push(path.clone());
+        Ok(path)
+    }
+
+    pub(super) fn started_jobs(&self) -> Vec<ResourcePath> {
+        self.started_jobs.take()
+    }
+
+    fn make_containers_above(&self, path: &ResourcePath) -> Result<(), PodError> {
+        match path.parent() {
+            Some(container) if !self.snapshot.has(&container)? => {
+                self.put_container(&container, &[]).map(drop)
+            }
+            _ => Ok(()),
+        }
+    }
+}
+
+impl<'a> Deref for Edit<'a> {
+    type Target = Access<'a>;
+
+    fn deref(&self) -> &Self::Target {
+        &self.access
+    }
+}

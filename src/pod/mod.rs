@@ -1,0 +1,107 @@
+//! Resources, containers, access control and queries: the only door to what is stored.
+//!
+//! A request goes through [`Pods::read`], [`Pods::put`], [`Pods::post`], [`Pods::delete`] or
+//! [`Pods::query`], as an agent. The server's own work goes through [`Pods::edit`].
+
+mod access;
+mod acl;
+mod caches;
+mod container;
+mod conventions;
+mod derived_acl;
+mod edit;
+mod error;
+mod modes;
+mod new_pod;
+mod preconditions;
+mod query;
+mod read;
+mod subjects;
+mod upload;
+mod write;
+
+pub use access::{Access, Rights};
+pub use container::Listing;
+pub use conventions::{Conventions, Traits};
+pub use edit::Edit;
+pub use error::PodError;
+pub use modes::Modes;
+pub use preconditions::{EntityTags, Preconditions, Validators};
+pub use query::QueryRequest;
+pub use read::{Content, Found};
+pub use upload::{Destination, Upload, UploadPlan};
+
+use crate::identity::{Agent, BaseUrl};
+use crate::store::{Snapshot, Store};
+use caches::Caches;
+use std::sync::Arc;
+use std::time::Duration;
+use tokio::sync::Semaphore;
+
+#[derive(Clone, Debug, Default)]
+pub struct Limits {
+    pub upload_bytes: u64,
+    pub query_time: Duration,
+    pub query_memory_bytes: usize,
+    pub result_bytes: usize,
+    /// For the query indexes that stay loaded between queries.
+    pub index_memory_bytes: u64,
+}
+
+/// All pods of one server.
+pub struct Pods {
+    pub store: Store,
+    pub base: BaseUrl,
+    pub limits: Limits,
+    conventions: Box<dyn Conventions>,
+    caches: Caches,
+    query_slots: Arc<Semaphore>,
+}
+
+impl Pods {
+    pub fn new(
+        store: Store,
+        base: BaseUrl,
+        limits: Limits,
+        conventions: Box<dyn Conventions>,
+    ) -> Arc<Self> {
+        let cores = std::thread::available_parallelism().map_or(2, usize::from);
+        Arc::new(Self {
+            store,
+            base,
+            caches: Caches::new(limits.index_memory_bytes),
+            limits,
+            conventions,
+            query_slots: Arc::new(Semaphore::new(2 * cores)),
+        })
+    }
+
+    /// Looks at one moment of the catalog, with the rights that `agent` has at that moment.
+    pub fn inspect<T>(
+        &self,
+        agent: &Agent,
+        work: impl FnOnce(&Access<'_>) -> Result<T, PodError>,
+    ) -> Result<T, PodError> {
+        self.store.catalog.read(|snapshot| work(&self.access(snapshot, agent)))
+    }
+
+    /// Makes changes in the name of `agent`, all in one commit. `work` checks the rights it needs.
+    pub fn edit<T, Work>(
+        self: &Arc<Self>,
+        agent: &Agent,
+        work: Work,
+    ) -> impl Future<Output = Result<T, PodError>> + use<T, Work>
+    where
+        T: Send + 'static,
+        Work: FnOnce(&Edit<'_>) -> Result<T, PodError> + Send + 'static,
+    {
+        let (pods, agent) = (self.clone(), agent.clone());
+        self.store.catalog.write(move |transaction| {
+            work(&Edit::new(pods.access(transaction, &agent), transaction))
+        })
+    }
+
+    fn access<'a>(&'a self, snapshot: &'a Snapshot<'a>, agent: &'a Agent) -> Access<'a> {
+        Access { pods: self, snapshot, agent }
+    }
+}

@@ -1,0 +1,25 @@
+//! A new account and its pod. The templates hold only relative IRIs, so they suit any base URL.
+
+use super::{Edit, PodError};
+use crate::identity;
+use crate::store::ResourcePath;
+
+const DOCUMENTS: [(&str, &str); 5] = [
+    (".acl", include_str!("../../acl-templates/pod/root.acl.ttl")),
+    ("profile/card", include_str!("../../acl-templates/pod/card.ttl")),
+    ("profile/card.acl", include_str!("../../acl-templates/pod/card.acl.ttl")),
+    ("inbox/.acl", include_str!("../../acl-templates/pod/inbox.acl.ttl")),
+    ("sparql.acl", include_str!("../../acl-templates/pod/sparql.acl.ttl")),
+];
+
+impl Edit<'_> {
+    pub fn add_account_with_pod(&self, name: &str) -> Result<(), PodError> {
+        identity::add_account(self.transaction, name)?;
+        let root = ResourcePath::parse(&format!("/{name}/"))?;
+        for (path, turtle) in DOCUMENTS {
+            self.put_turtle(&root.join(path), turtle)?;
+        }
+        self.put_container(&root.join("projects/"), &[])?;
+        self.put_service(&root.join("sparql")).map(drop)
+    }
+}

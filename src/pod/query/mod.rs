@@ -1,0 +1,152 @@
+//! SPARQL over what an agent may read.
+
+mod document_index;
+mod partition;
+
+pub(super) use partition::Partition;
+
+use super::{Access, Modes, PodError, Pods};
+use crate::identity::Agent;
+use crate::rdf::query::{Budget, Cancellation, ChosenGraphs, Query, QueryError, ResultFormat};
+use crate::rdf::{Dataset, Role};
+use crate::store::{Kind, ResourcePath, StoreError};
+use foldhash::HashSet;
+use partition::Visibility;
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+/// The query's thread notices its deadline by itself, unless it is still parsing or indexing.
+const GRACE: Duration = Duration::from_millis(500);
+
+pub struct QueryRequest {
+    pub text: String,
+    /// From the protocol's parameters, which override the query's own `FROM`.
+    pub chosen: Option<ChosenGraphs>,
+    /// The media type and format that the client takes for SELECT and ASK, or else what is on offer.
+    pub table_format: Result<(&'static str, ResultFormat), String>,
+    /// Likewise for CONSTRUCT and DESCRIBE.
+    pub graph_format: Result<(&'static str, ResultFormat), String>,
+}
+
+pub struct Answer {
+    pub media_type: &'static str,
+    pub bytes: Vec<u8>,
+}
+
+impl Pods {
+    /// Answers over the container that `endpoint` lies in. Dropping the future stops the work.
+    pub async fn query(
+        self: &Arc<Self>,
+        agent: &Agent,
+        endpoint: &ResourcePath,
+        request: QueryRequest,
+    ) -> Result<Answer, PodError> {
+        let budget = Budget {
+            deadline: Instant::now() + self.limits.query_time,
+            memory_bytes: self.limits.query_memory_bytes,
+            result_bytes: self.limits.result_bytes,
+            cancellation: Cancellation::default(),
+        };
+        let _cancel_on_drop = CancelOnDrop(budget.cancellation.clone());
+        let (pods, agent, endpoint) = (self.clone(), agent.clone(), endpoint.clone());
+        let answer = async move {
+            let slot = pods.query_slots.clone().acquire_owned().await;
+            let (reply, answer) = tokio::sync::oneshot::channel();
+            let thread = std::thread::Builder::new()
+                .name("query".into())
+                .stack_size(Query::stack_bytes(&request.text));
+            thread.spawn(move || {
+                _ = reply.send(pods.answer(&agent, &endpoint, request, &budget));
+                drop(slot);
+            })?;
+            answer.await.map_err(|_| StoreError::Failed("the query ended unexpectedly".into()))?
+        };
+        let answer = tokio::time::timeout(self.limits.query_time + GRACE, answer).await;
+        answer.unwrap_or(Err(QueryError::TimeLimit.into()))
+    }
+
+    fn answer(
+        &self,
+        agent: &Agent,
+        endpoint: &ResourcePath,
+        request: QueryRequest,
+        budget: &Budget,
+    ) -> Result<Answer, PodError> {
+        let query = Query::parse(&request.text, &self.base.url(endpoint))?;
+        let format = if query.gives_graph() { request.graph_format } else { request.table_format };
+        let (media_type, format) = format.map_err(PodError::NotAcceptable)?;
+        let chosen = request.chosen.or_else(|| query.chosen_graphs());
+        let dataset =
+            self.inspect(agent, |access| access.dataset(&access.query_scope(endpoint)?, chosen))?;
+        Ok(Answer { media_type, bytes: query.run(&dataset, format, budget)? })
+    }
+}
+
+impl Access<'_> {
+    /// The container that `endpoint` answers over, if the agent may ask there.
+    pub fn query_scope(&self, endpoint: &ResourcePath) -> Result<ResourcePath, PodError> {
+        self.require(Modes::READ, endpoint)?;
+        let service =
+            self.snapshot.resource(endpoint)?.filter(|resource| resource.kind == Kind::Service);
+        service.and_then(|service| service.path.parent()).ok_or(PodError::NotFound)
+    }
+
+    fn dataset(
+        &self,
+        root: &ResourcePath,
+        chosen: Option<ChosenGraphs>,
+    ) -> Result<Dataset, PodError> {
+        let paths = |urls: &[String]| -> HashSet<_> {
+            urls.iter().filter_map(|url| self.pods.base.path_of(url)).collect()
+        };
+        let chosen = chosen.map(|chosen| (paths(&chosen.default), paths(&chosen.named)));
+        let inner = self.pods.conventions.partitions(self.snapshot, root)?;
+        let mut partitions = vec![Partition::current(self, root, &inner)?];
+        for container in &inner {
+            partitions.push(Partition::current(self, container, &[])?);
+        }
+        let (mut dataset, mut document_sets) = (Dataset::default(), Vec::new());
+        for partition in &partitions {
+            let readable = partition.deciders.iter().map(|decider| self.may(Modes::READ, decider));
+            let readable: Vec<bool> = readable.collect::<Result<_, _>>()?;
+            let role = |path: &ResourcePath, visibility: Visibility| match &chosen {
+                _ if !readable[visibility.decider] => Role::default(),
+                None => Role { in_default: visibility.in_default, named: true },
+                Some((default, named)) => {
+                    Role { in_default: default.contains(path), named: named.contains(path) }
+                }
+            };
+            for stored in &partition.graphs {
+                let role = role(&stored.file.path, stored.visibility);
+                if role != Role::default() {
+                    let graph = self.pods.caches.graph(self.snapshot, &stored.file)?;
+                    dataset.add_graph(
+                        graph,
+                        &self.pods.base.url(&stored.file.path),
+                        role,
+                        stored.source.as_str(),
+                    );
+                }
+            }
+            for (batch, visibilities) in
+                partition.documents.batches.iter().zip(&partition.visibilities)
+            {
+                let documents = batch.entries.iter().zip(visibilities);
+                let roles = documents.map(|(entry, seen)| {
+                    seen.map(|seen| role(&entry.path, seen)).unwrap_or_default()
+                });
+                document_sets.push((batch.set.clone(), roles.collect()));
+            }
+        }
+        document_sets.into_iter().for_each(|(set, roles)| dataset.add_documents(set, roles));
+        Ok(dataset)
+    }
+}
+
+struct CancelOnDrop(Cancellation);
+
+impl Drop for CancelOnDrop {
+    fn drop(&mut self) {
+        self.0.cancel();
+    }
+}

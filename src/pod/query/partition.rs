@@ -1,0 +1,143 @@
+//! What can be queried in one project, or in the rest of a pod, and whose ACL decides on each part.
+//!
+//! It holds no agent's rights. Resources under the same ACL share one decider, which a query puts
+//! to the ordinary access check, so 30,000 documents cost as much as one.
+
+use super::document_index::DocumentIndex;
+use crate::pod::{Access, PodError};
+use crate::store::{Kind, Resource, ResourcePath};
+use foldhash::{HashMap, HashSet};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicI64, Ordering};
+
+pub struct Partition {
+    /// It is true of every revision from the first of these to the second.
+    built_at: i64,
+    unchanged_until: AtomicI64,
+    pub(super) deciders: Vec<ResourcePath>,
+    pub(super) graphs: Vec<StoredGraph>,
+    pub(super) documents: DocumentIndex,
+    /// For each document of each batch; `None` where it has since been replaced or deleted.
+    pub(super) visibilities: Vec<Vec<Option<Visibility>>>,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Visibility {
+    pub decider: usize,
+    pub in_default: bool,
+}
+
+pub(super) struct StoredGraph {
+    pub file: Resource,
+    pub source: ResourcePath,
+    pub visibility: Visibility,
+}
+
+impl Partition {
+    /// Exactly as of the snapshot: newer data under that snapshot's older rights could leak.
+    pub(super) fn current(
+        access: &Access<'_>,
+        root: &ResourcePath,
+        skipped: &[ResourcePath],
+    ) -> Result<Arc<Self>, PodError> {
+        let (caches, revision) = (&access.pods.caches, access.snapshot.revision()?);
+        let cached = caches.partition(root);
+        let older = cached.as_ref().filter(|cached| cached.built_at <= revision);
+        if let Some(older) = older
+            && !access
+                .snapshot
+                .has_changed_since(older.unchanged_until.load(Ordering::Relaxed), root)?
+        {
+            older.unchanged_until.fetch_max(revision, Ordering::Relaxed);
+            return Ok(older.clone());
+        }
+        let resources = access.snapshot.subtree(root, skipped)?;
+        let resources =
+            resources.into_iter().filter(|resource| skipped.binary_search(&resource.path).is_err());
+        let built =
+            Arc::new(Self::build(access, resources.collect(), cached.as_deref(), revision)?);
+        if cached.is_none() || older.is_some() {
+            caches.keep_partition(root, &built);
+        }
+        Ok(built)
+    }
+
+    pub fn size_in_bytes(&self) -> usize {
+        self.documents
+            .batches
+            .iter()
+            .map(|batch| batch.set.size_in_bytes() + batch.entries.len() * 160)
+            .sum()
+    }
+
+    fn build(
+        access: &Access<'_>,
+        resources: Vec<Resource>,
+        earlier: Option<&Self>,
+        revision: i64,
+    ) -> Result<Self, PodError> {
+        let holders: HashSet<_> =
+            resources.iter().filter_map(|resource| resource.path.acl_subject()).collect();
+        let mut deciders = Deciders { holders, list: Vec::new(), by_acl: HashMap::default() };
+        let (mut graphs, mut documents, mut visibility_of) =
+            (Vec::new(), Vec::new(), HashMap::default());
+        for resource in resources {
+            if !matches!(
+                resource.kind,
+                Kind::Graph | Kind::Document | Kind::Container | Kind::Report
+            ) {
+                continue;
+            }
+            let (conventions, path) = (&access.pods.conventions, &resource.path);
+            let source = conventions.source(access.snapshot, path)?.unwrap_or_else(|| path.clone());
+            let in_default = !conventions.traits(path).outside_default_graph;
+            let visibility = Visibility { decider: deciders.of(&source), in_default };
+            if resource.kind == Kind::Graph {
+                graphs.push(StoredGraph { file: resource, source, visibility });
+            } else {
+                visibility_of.insert(path.clone(), visibility);
+                documents.push(resource);
+            }
+        }
+        let (documents, is_current) =
+            DocumentIndex::update(earlier.map(|earlier| &earlier.documents), access, &documents)?;
+        let visibilities = documents.batches.iter().zip(is_current).map(|(batch, is_current)| {
+            let entries = batch.entries.iter().zip(is_current);
+            entries
+                .map(|(entry, is_current)| {
+                    visibility_of.get(&entry.path).copied().filter(|_| is_current)
+                })
+                .collect()
+        });
+        let visibilities = visibilities.collect();
+        Ok(Self {
+            built_at: revision,
+            unchanged_until: revision.into(),
+            deciders: deciders.list,
+            graphs,
+            documents,
+            visibilities,
+        })
+    }
+}
+
+struct Deciders {
+    /// The resources that have an ACL of their own.
+    holders: HashSet<ResourcePath>,
+    list: Vec<ResourcePath>,
+    /// By the holder of the effective ACL, if it is in the partition, and whether that is inherited.
+    by_acl: HashMap<(Option<ResourcePath>, bool), usize>,
+}
+
+impl Deciders {
+    fn of(&mut self, path: &ResourcePath) -> usize {
+        let key = match self.holders.get(path) {
+            Some(own) => (Some(own.clone()), false),
+            None => (path.ancestors().find(|container| self.holders.contains(container)), true),
+        };
+        *self.by_acl.entry(key).or_insert_with(|| {
+            self.list.push(path.clone());
+            self.list.len() - 1
+        })
+    }
+}

@@ -1,0 +1,150 @@
+//! A client's body on its way in: first what it may be, then whether it is that.
+
+use super::acl::Acl;
+use super::{Modes, PodError, Pods, Preconditions};
+use crate::identity::Agent;
+use crate::rdf::{self, Syntax};
+use crate::store::{Body, Kind, ResourcePath};
+
+/// ACLs and containers are parsed while other requests wait for them.
+const MAX_CONTROL_DOCUMENT_BYTES: u64 = 1 << 20;
+const MAX_RDF_BYTES: u64 = 512 << 20;
+const MAX_CONTENT_TYPE_BYTES: usize = 256;
+/// What curl and HTML forms say of any data.
+const CLIENT_DEFAULT_TYPE: &str = "application/x-www-form-urlencoded";
+
+#[derive(Clone)]
+pub enum Destination {
+    At(ResourcePath),
+    /// A new member, under the `wanted` path if that is free.
+    Within {
+        container: ResourcePath,
+        wanted: ResourcePath,
+    },
+}
+
+/// A write that would be allowed, so its body is worth receiving.
+pub struct UploadPlan {
+    pub max_bytes: u64,
+    pub(super) destination: Destination,
+    pub(super) preconditions: Preconditions,
+    pub(super) kind: Kind,
+    /// `None` only for a container that is sent without a body.
+    pub(super) content_type: Option<String>,
+}
+
+/// A body that has been checked against its plan.
+pub struct Upload {
+    pub(super) plan: UploadPlan,
+    pub(super) body: Body,
+}
+
+impl Destination {
+    fn path(&self) -> &ResourcePath {
+        let (Self::At(path) | Self::Within { wanted: path, .. }) = self;
+        path
+    }
+}
+
+impl Pods {
+    /// Refuses early what the commit would refuse. The commit checks again.
+    pub fn plan_upload(
+        &self,
+        agent: &Agent,
+        destination: Destination,
+        content_type: Option<&str>,
+        preconditions: Preconditions,
+    ) -> Result<UploadPlan, PodError> {
+        self.inspect(agent, |access| match &destination {
+            Destination::At(path) => access.check_put(path, &preconditions).map(drop),
+            Destination::Within { container, wanted } => {
+                access.check_post(container, wanted, &preconditions)
+            }
+        })?;
+        let path = destination.path();
+        let content_type = self.effective_type(path, content_type)?;
+        let is_rdf = content_type.as_deref().and_then(Syntax::readable).is_some();
+        let (kind, max_bytes) = match (path.is_container(), path.is_acl()) {
+            (true, _) => (Kind::Container, MAX_CONTROL_DOCUMENT_BYTES),
+            (_, true) if is_rdf => (Kind::Acl, MAX_CONTROL_DOCUMENT_BYTES),
+            (_, true) => return Err(rdf_only("an ACL")),
+            _ if is_rdf => (Kind::Document, MAX_RDF_BYTES),
+            _ => (Kind::Binary, u64::MAX),
+        };
+        Ok(UploadPlan {
+            max_bytes: max_bytes.min(self.limits.upload_bytes),
+            destination,
+            preconditions,
+            kind,
+            content_type,
+        })
+    }
+
+    /// Parses RDF, which takes a while for a large body.
+    pub fn check_upload(&self, plan: UploadPlan, body: Body) -> Result<Upload, PodError> {
+        let (path, syntax) =
+            (plan.destination.path(), plan.content_type.as_deref().and_then(Syntax::readable));
+        let url = self.base.url(path);
+        match (plan.kind, syntax, path.acl_subject()) {
+            (Kind::Container, _, _) if body.size == 0 => {}
+            (Kind::Container, None, _) => return Err(rdf_only("a container")),
+            (Kind::Acl, Some(syntax), Some(subject)) => {
+                let acl =
+                    Acl::new(&rdf::parse(&body.bytes()?, syntax, &url)?, &subject, &self.base);
+                if let Some(fault) = acl.fault {
+                    return Err(PodError::Invalid(format!("invalid ACL: {fault}")));
+                }
+            }
+            (_, Some(syntax), _) => {
+                rdf::for_each_triple(&body.bytes()?, syntax, &url, |_| Ok::<_, PodError>(()))?
+            }
+            _ => {}
+        }
+        Ok(Upload { plan, body })
+    }
+
+    fn effective_type(
+        &self,
+        path: &ResourcePath,
+        declared: Option<&str>,
+    ) -> Result<Option<String>, PodError> {
+        let traits = self.traits(path);
+        let is_unhelpful = |declared: &str| {
+            declared.starts_with(CLIENT_DEFAULT_TYPE)
+                || (traits.is_opaque && Syntax::readable(declared).is_some())
+        };
+        match (declared, traits.usual_type) {
+            (None, Some(usual)) => Ok(Some(usual.into())),
+            (Some(declared), Some(usual)) if is_unhelpful(declared) => Ok(Some(usual.into())),
+            (Some(declared), _) if is_media_type(declared) => Ok(Some(declared.into())),
+            (Some(_), _) => Err(PodError::malformed("the Content-Type is not a media type")),
+            (None, None) if path.is_container() => Ok(None),
+            (None, None) => Err(PodError::malformed("the request needs a Content-Type header")),
+        }
+    }
+}
+
+/// The mode that adding `member` takes on its container.
+pub(super) fn mode_to_create(pods: &Pods, member: &ResourcePath) -> Modes {
+    if pods.traits(member).needs_control { Modes::CONTROL } else { Modes::APPEND }
+}
+
+fn rdf_only(what: &str) -> PodError {
+    PodError::UnsupportedType(format!(
+        "{what} must be text/turtle, application/ld+json or application/n-triples"
+    ))
+}
+
+fn is_media_type(content_type: &str) -> bool {
+    let is_token = |part: &str| {
+        !part.is_empty()
+            && part
+                .bytes()
+                .all(|byte| byte.is_ascii_alphanumeric() || b"!#$%&'*+-.^_`|~".contains(&byte))
+    };
+    let essence = content_type.split(';').next().unwrap_or_default().trim();
+    content_type.len() <= MAX_CONTENT_TYPE_BYTES
+        && essence
+            .split_once('/')
+            .is_some_and(|(kind, subtype)| is_token(kind) && is_token(subtype))
+}

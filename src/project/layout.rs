@@ -1,0 +1,94 @@
+//! The rules that follow from where a resource lies.
+
+use super::{Area, Place};
+use crate::pod::Traits;
+use crate::store::{ResourcePath, Snapshot, StoreError};
+
+const STEP_TYPE: &str = "application/x-step";
+const KEPT_WITH_PROJECT: &str = "this is part of the project; to delete the project, POST {\"type\": \"delete-project\"} to its jobs/";
+
+pub fn traits(path: &ResourcePath) -> Traits {
+    let plain = Traits::default();
+    let permanent = Traits { permanent: Some(KEPT_WITH_PROJECT), ..plain };
+    let area = match Place::of(path) {
+        Place::Elsewhere => return plain,
+        Place::Registry => {
+            return Traits { permanent: Some("the project registry cannot be deleted"), ..plain };
+        }
+        Place::QueryEndpoint => {
+            return Traits { read_only: Some("the SPARQL endpoint only answers queries"), ..plain };
+        }
+        Place::InProject { area, .. } => area,
+    };
+    match area {
+        Area::AccessPoint => Traits { needs_control: true, ..permanent },
+        Area::Fixture => permanent,
+        Area::Queue | Area::Job => Traits {
+            read_only: Some("jobs are started with a POST to jobs/, and only read afterwards"),
+            ..plain
+        },
+        Area::Derived { rest, .. } => Traits {
+            read_only: Some("derived resources are read-only; change the model or its ACL instead"),
+            outside_default_graph: is_old_version(&rest),
+            ..plain
+        },
+        Area::Models { derived }
+            if derived.parent().is_some_and(|workspace| is_workspace(&workspace)) =>
+        {
+            permanent
+        }
+        Area::Models { .. } if !path.is_container() && !path.is_acl() => {
+            let name = path.split().1.to_ascii_lowercase();
+            let is_zip = name.ends_with(".ifczip") || name.ends_with(".zip");
+            let usual_type = Some(if is_zip { "application/zip" } else { STEP_TYPE });
+            Traits { usual_type, is_opaque: is_zip || name.ends_with(".ifc"), ..plain }
+        }
+        Area::Models { .. } | Area::Other => plain,
+    }
+}
+
+/// `derived/` mirrors `models/` down to a model, and all below that belongs to the model.
+pub fn source(
+    snapshot: &Snapshot<'_>,
+    path: &ResourcePath,
+) -> Result<Option<ResourcePath>, StoreError> {
+    let Place::InProject { area: Area::Derived { models, rest }, .. } = Place::of(path) else {
+        return Ok(None);
+    };
+    let mut source = models;
+    for name in rest.split_terminator('/') {
+        let folder = source.join(name).twin();
+        if !snapshot.has(&folder)? {
+            return Ok(Some(folder.twin()));
+        }
+        source = folder;
+    }
+    Ok(Some(source))
+}
+
+/// Each project has a query index of its own.
+pub fn partitions(
+    snapshot: &Snapshot<'_>,
+    root: &ResourcePath,
+) -> Result<Vec<ResourcePath>, StoreError> {
+    if !root.is_pod_root() {
+        return Ok(Vec::new());
+    }
+    let registry = root.join("projects/");
+    let members =
+        snapshot.members(&registry)?.into_iter().map(|member| registry.join(&member.name));
+    Ok(members.filter(ResourcePath::is_container).collect())
+}
+
+fn is_workspace(path: &ResourcePath) -> bool {
+    matches!(Place::of(path), Place::InProject { area: Area::Fixture, .. })
+}
+
+/// Whether `rest` ends in `{model}/versions/{number}/` or something directly in that.
+fn is_old_version(rest: &str) -> bool {
+    let mut upwards = rest.rsplit('/').skip(1);
+    let is_number = |name: &str| name.bytes().all(|byte| byte.is_ascii_digit());
+    upwards.next().is_some_and(is_number)
+        && upwards.next() == Some("versions")
+        && upwards.next().is_some()
+}

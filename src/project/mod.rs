@@ -1,0 +1,11 @@
+//! Projects: their layout in a pod, their skeleton, and the life of a model in them.
+
+mod layout;
+mod models;
+mod place;
+mod skeleton;
+
+pub use layout::{partitions, source, traits};
+pub use models::{ModelHistory, Outputs};
+pub use place::{Area, Place};
+pub use skeleton::{create_skeleton, restore_aggregation};

@@ -1,0 +1,120 @@
+//! A model's uploads, and what is derived from each.
+//!
+//! Uploads are numbered from 1. The latest lies in `models/`, the others in `versions/{n}/`. The
+//! linked data of the latest one that could be converted is the current one; that of earlier ones
+//! lies beside their uploads.
+
+use super::{Area, Place};
+use crate::pod::{Access, Edit, PodError};
+use crate::store::{Body, Kind, Resource, ResourcePath};
+use serde_json::{Value, json};
+
+pub struct ModelHistory {
+    pub model: ResourcePath,
+    pub project: ResourcePath,
+    /// `derived/{model}/`
+    pub derived: ResourcePath,
+}
+
+/// What a conversion makes.
+pub struct Outputs {
+    pub graph_file: Body,
+    pub report: Value,
+}
+
+impl ModelHistory {
+    /// For any path in `models/`. A folder there has a folder in `derived/`.
+    pub fn of(model: &ResourcePath) -> Option<Self> {
+        let Place::InProject { project, area: Area::Models { derived } } = Place::of(model) else {
+            return None;
+        };
+        let derived = if derived.is_container() { derived } else { derived.twin() };
+        (!model.is_acl()).then(|| Self { model: model.clone(), project, derived })
+    }
+
+    pub fn latest_version(&self, access: &Access<'_>) -> Result<u64, PodError> {
+        let earlier = access.snapshot.members(&self.derived.join("versions/"))?;
+        let numbers = earlier
+            .iter()
+            .filter_map(|version| version.name.trim_end_matches('/').parse::<u64>().ok());
+        Ok(numbers.max().unwrap_or(0) + 1)
+    }
+
+    pub fn upload(&self, access: &Access<'_>, version: u64) -> Result<Resource, PodError> {
+        let is_latest = version == self.latest_version(access)?;
+        let path =
+            if is_latest { self.model.clone() } else { self.version(version).join("model.ifc") };
+        access.snapshot.resource(&path)?.ok_or(PodError::NotFound)
+    }
+
+    /// Keeps the latest upload as a version, before it is replaced.
+    pub fn archive(&self, edit: &Edit<'_>, latest: &Resource) -> Result<(), PodError> {
+        let folder = self.version(self.latest_version(edit)?);
+        edit.copy(latest, &folder.join("model.ifc"), Kind::Binary).map(drop)
+    }
+
+    pub fn publish(
+        &self,
+        edit: &Edit<'_>,
+        version: u64,
+        mut outputs: Outputs,
+    ) -> Result<(), PodError> {
+        if let Some(mut content) = self.current_report(edit)?
+            && let Some(earlier) = content["version"].as_u64().filter(|&earlier| earlier < version)
+            && let Some(graph) = edit.snapshot.resource(&self.derived.join("lbd"))?
+        {
+            content.as_object_mut().map(|fields| fields.shift_remove("failedUpload"));
+            edit.copy(&graph, &self.version(earlier).join("lbd"), Kind::Graph)?;
+            put_report(edit, &self.version(earlier).join("report"), &content)?;
+        }
+        outputs.report["model"] = json!(edit.pods.base.url(&self.model));
+        outputs.report["version"] = json!(version);
+        edit.put(&self.derived.join("lbd"), Kind::Graph, "", &outputs.graph_file)?;
+        edit.put(&self.derived.join("elements/"), Kind::Subjects, "", &outputs.graph_file)?;
+        edit.copy(&self.upload(edit, version)?, &self.derived.join("ifcowl"), Kind::Rendering)?;
+        put_report(edit, &self.derived.join("report"), &outputs.report)?;
+        self.make_versions_folder(edit)
+    }
+
+    /// Notes in the report that an upload could not be read. All else stays as it is.
+    pub fn record_failure(
+        &self,
+        edit: &Edit<'_>,
+        version: u64,
+        error: &Value,
+    ) -> Result<(), PodError> {
+        let blank = || json!({ "model": edit.pods.base.url(&self.model) });
+        let mut content = self.current_report(edit)?.unwrap_or_else(blank);
+        content["failedUpload"] = json!({ "version": version, "error": error });
+        put_report(edit, &self.derived.join("report"), &content)?;
+        self.make_versions_folder(edit)
+    }
+
+    /// Removes all that was derived from the model, its versions, and its jobs.
+    pub fn erase(&self, edit: &Edit<'_>) -> Result<(), PodError> {
+        edit.transaction.delete_jobs_on(&self.model)?;
+        edit.remove(&self.derived)
+    }
+
+    fn version(&self, number: u64) -> ResourcePath {
+        self.derived.join(&format!("versions/{number}/"))
+    }
+
+    fn current_report(&self, access: &Access<'_>) -> Result<Option<Value>, PodError> {
+        let report = access.snapshot.resource(&self.derived.join("report"))?;
+        report.map(|report| access.json(&report)).transpose()
+    }
+
+    fn make_versions_folder(&self, edit: &Edit<'_>) -> Result<(), PodError> {
+        let versions = self.derived.join("versions/");
+        if edit.snapshot.has(&versions)? {
+            Ok(())
+        } else {
+            edit.put_container(&versions, &[]).map(drop)
+        }
+    }
+}
+
+fn put_report(edit: &Edit<'_>, path: &ResourcePath, content: &Value) -> Result<(), PodError> {
+    edit.put(path, Kind::Report, "application/json", &Body::inline(content.to_string())).map(drop)
+}

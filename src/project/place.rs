@@ -1,0 +1,80 @@
+//! What a path means in the layout of a pod.
+
+use crate::store::ResourcePath;
+
+/// The two workspaces, each with `models/` and `derived/` side by side.
+const WORKSPACES: [&str; 2] = ["local/", "private/"];
+
+pub enum Place {
+    /// `/{pod}/projects/`
+    Registry,
+    /// `/{pod}/sparql`, or a project's.
+    QueryEndpoint,
+    InProject {
+        project: ResourcePath,
+        area: Area,
+    },
+    Elsewhere,
+}
+
+pub enum Area {
+    AccessPoint,
+    /// `jobs/` itself.
+    Queue,
+    Job,
+    /// `models/` or something in it, with the same path under `derived/`.
+    Models {
+        derived: ResourcePath,
+    },
+    /// `derived/` or something in it: `models/`, and the part after `derived/`.
+    Derived {
+        models: ResourcePath,
+        rest: String,
+    },
+    /// Another part of the skeleton that the server relies on.
+    Fixture,
+    Other,
+}
+
+impl Place {
+    pub fn of(path: &ResourcePath) -> Self {
+        let text = path.as_str();
+        let in_pod = &text[path.pod().len() + 2..];
+        let Some(in_registry) = in_pod.strip_prefix("projects/") else {
+            return if in_pod == "sparql" { Self::QueryEndpoint } else { Self::Elsewhere };
+        };
+        let Some((_, in_project)) = in_registry.split_once('/') else {
+            return if in_registry.is_empty() { Self::Registry } else { Self::Elsewhere };
+        };
+        let project = path.prefix(text.len() - in_project.len());
+        let area = match in_project {
+            "" => Area::AccessPoint,
+            "sparql" => return Self::QueryEndpoint,
+            "jobs/" => Area::Queue,
+            "jobs/.acl" => Area::Other,
+            "groups" => Area::Fixture,
+            _ if in_project.starts_with("jobs/") => Area::Job,
+            _ => WORKSPACES
+                .iter()
+                .find_map(|name| workspace_area(&project, name, in_project))
+                .unwrap_or(Area::Other),
+        };
+        Self::InProject { project, area }
+    }
+}
+
+fn workspace_area(project: &ResourcePath, workspace: &str, in_project: &str) -> Option<Area> {
+    let in_workspace = in_project.strip_prefix(workspace)?;
+    if let Some(rest) = in_workspace.strip_prefix("models/") {
+        return Some(Area::Models {
+            derived: project.join(&[workspace, "derived/", rest].concat()),
+        });
+    }
+    if let Some(rest) = in_workspace.strip_prefix("derived/") {
+        return Some(Area::Derived {
+            models: project.join(&[workspace, "models/"].concat()),
+            rest: rest.into(),
+        });
+    }
+    in_workspace.is_empty().then_some(Area::Fixture)
+}

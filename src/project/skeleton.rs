@@ -1,0 +1,59 @@
+//! What a new project starts with, from the files in `acl-templates/project/`.
+
+use crate::pod::{Edit, PodError};
+use crate::rdf::vocab::lbds;
+use crate::rdf::{self, Syntax};
+use crate::store::{Resource, ResourcePath};
+use oxrdf::{NamedNode, Term, Triple};
+
+const SKELETON: &str = include_str!("../../acl-templates/project/skeleton.ttl");
+const GROUPS: &str = include_str!("../../acl-templates/project/groups.ttl");
+const WORKSPACE_ACL: &str = include_str!("../../acl-templates/project/workspace.acl.ttl");
+const ACLS: [(&str, &str); 5] = [
+    (".acl", include_str!("../../acl-templates/project/access-point.acl.ttl")),
+    ("groups.acl", include_str!("../../acl-templates/project/groups.acl.ttl")),
+    ("jobs/.acl", include_str!("../../acl-templates/project/jobs.acl.ttl")),
+    ("local/.acl", WORKSPACE_ACL),
+    ("private/.acl", WORKSPACE_ACL),
+];
+
+pub fn create_skeleton(edit: &Edit<'_>, project: &ResourcePath) -> Result<(), PodError> {
+    let base = &edit.pods.base;
+    for containment in rdf::parse(SKELETON.as_bytes(), Syntax::Turtle, &base.url(project))? {
+        if let Term::NamedNode(container) = containment.object
+            && let Some(container) = base.path_of(container.as_str())
+        {
+            edit.put_container(&container, &[])?;
+        }
+    }
+    for (path, turtle) in ACLS {
+        edit.put_turtle(&project.join(path), turtle)?;
+    }
+    // Someone who makes a project for the office must be able to work in it.
+    let mut groups = GROUPS.to_owned();
+    if let Some(creator) =
+        edit.agent.web_id().filter(|&creator| creator != base.web_id(project.pod()))
+    {
+        groups += &format!(
+            "\n<#members> vcard:hasMember <{creator}> .\n<#managers> vcard:hasMember <{creator}> .\n"
+        );
+    }
+    edit.put_turtle(&project.join("groups"), groups)?;
+    edit.put_service(&project.join("sparql")).map(drop)
+}
+
+/// The access point always aggregates `local/`, whatever else a client writes there.
+pub fn restore_aggregation(edit: &Edit<'_>, access_point: &Resource) -> Result<(), PodError> {
+    let iri = |path: &ResourcePath| NamedNode::new_unchecked(edit.pods.base.url(path));
+    let aggregation = Triple::new(
+        iri(&access_point.path),
+        lbds::AGGREGATES,
+        iri(&access_point.path.join("local/")),
+    );
+    let mut own = edit.triples(access_point)?;
+    if !own.contains(&aggregation) {
+        own.push(aggregation);
+        edit.put_container(&access_point.path, &own)?;
+    }
+    Ok(())
+}

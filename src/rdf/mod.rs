@@ -1,0 +1,30 @@
+//! RDF: its syntaxes, an immutable index, and SPARQL over a chosen set of such indexes.
+
+mod dataset;
+mod dictionary;
+mod documents;
+mod graph;
+mod graph_builder;
+mod graph_file;
+mod json;
+mod key;
+mod node;
+mod parse;
+mod quads;
+pub mod query;
+mod syntax;
+pub mod vocab;
+mod writer;
+
+pub use dataset::{Dataset, Role};
+pub use dictionary::TermId;
+pub use documents::{DocumentSet, DocumentSetBuilder};
+pub use graph::Graph;
+pub use graph_builder::GraphBuilder;
+pub use json::json_triples;
+pub use parse::{ParseError, for_each_triple, parse};
+pub use syntax::Syntax;
+pub use writer::{RdfWriter, serialize};
+
+#[cfg(test)]
+mod tests;

@@ -1,0 +1,147 @@
+//! Writes a query's answer. It is held in memory, so that a late failure still gets its own status.
+
+use super::QueryError;
+use crate::rdf::vocab::PREFIXES;
+use crate::rdf::{RdfWriter, Syntax};
+use oxrdf::vocab::xsd;
+use oxrdf::{Literal, Term};
+use sparesults::{QueryResultsFormat, QueryResultsSerializer};
+use spareval::{QueryResults, QuerySolutionIter};
+use std::borrow::Cow;
+use std::io::{self, Write};
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum ResultFormat {
+    Table(QueryResultsFormat),
+    Graph(Syntax),
+}
+
+/// For SELECT and ASK, in order of preference.
+pub const TABLE_FORMATS: [(&str, ResultFormat); 6] = [
+    ("application/sparql-results+json", ResultFormat::Table(QueryResultsFormat::Json)),
+    ("application/sparql-results+xml", ResultFormat::Table(QueryResultsFormat::Xml)),
+    ("text/csv", ResultFormat::Table(QueryResultsFormat::Csv)),
+    ("text/tab-separated-values", ResultFormat::Table(QueryResultsFormat::Tsv)),
+    ("application/json", ResultFormat::Table(QueryResultsFormat::Json)),
+    ("application/xml", ResultFormat::Table(QueryResultsFormat::Xml)),
+];
+
+/// A spreadsheet runs a cell that starts with one of these.
+const FORMULA_STARTS: [char; 6] = ['=', '+', '-', '@', '\t', '\r'];
+
+pub fn write(
+    results: QueryResults<'_>,
+    format: ResultFormat,
+    limit: usize,
+) -> Result<Vec<u8>, QueryError> {
+    let out = Bounded { bytes: Vec::new(), limit };
+    let out = match (results, format) {
+        (QueryResults::Boolean(answer), ResultFormat::Table(format)) => {
+            QueryResultsSerializer::from_format(format).serialize_boolean_to_writer(out, answer)?
+        }
+        (QueryResults::Solutions(solutions), ResultFormat::Table(format)) => {
+            write_table(solutions, format, out)?
+        }
+        (QueryResults::Graph(triples), ResultFormat::Graph(syntax)) => {
+            let mut writer = RdfWriter::new(out, syntax, PREFIXES);
+            for triple in triples {
+                writer.write(triple?.as_ref())?;
+            }
+            writer.finish()?
+        }
+        _ => return Err(QueryError::Invalid("the format does not suit this form of query".into())),
+    };
+    Ok(match format {
+        ResultFormat::Table(QueryResultsFormat::Tsv) => escape_tsv_formulas(&out.bytes),
+        _ => out.bytes,
+    })
+}
+
+fn write_table(
+    solutions: QuerySolutionIter<'_>,
+    format: QueryResultsFormat,
+    out: Bounded,
+) -> Result<Bounded, QueryError> {
+    let variables = solutions.variables().to_vec();
+    let mut table = QueryResultsSerializer::from_format(format)
+        .serialize_solutions_to_writer(out, variables)?;
+    for solution in solutions {
+        let solution = solution?;
+        if format == QueryResultsFormat::Csv {
+            let cells: Vec<_> =
+                solution.iter().map(|(variable, term)| (variable, csv_cell(term))).collect();
+            table.serialize(cells.iter().map(|(variable, term)| (*variable, &**term)))?;
+        } else {
+            table.serialize(&solution)?;
+        }
+    }
+    Ok(table.finish()?)
+}
+
+/// CSV cannot mark text, so text that would run as a formula gets a leading apostrophe.
+fn csv_cell(term: &Term) -> Cow<'_, Term> {
+    match term {
+        Term::Literal(text)
+            if text.value().starts_with(FORMULA_STARTS)
+                && text.value().len() > 1
+                && text.value().parse::<f64>().is_err()
+                && !(text.datatype() == xsd::DURATION
+                    && text.value().parse::<oxsdatatypes::Duration>().is_ok()) =>
+        {
+            Cow::Owned(Literal::from(format!("'{}", text.value())).into())
+        }
+        _ => Cow::Borrowed(term),
+    }
+}
+
+/// TSV cells are Turtle, where an escape means the same to a parser and nothing to a spreadsheet.
+fn escape_tsv_formulas(tsv: &[u8]) -> Vec<u8> {
+    let mut escaped = Vec::with_capacity(tsv.len());
+    for cell in tsv.split_inclusive(|byte| matches!(byte, b'\t' | b'\n')) {
+        match cell {
+            [b'"', first @ (b'=' | b'+' | b'-' | b'@'), rest @ ..] if !is_number(&cell[1..]) => {
+                escaped.extend(format!("\"\\u{first:04X}").bytes().chain(rest.iter().copied()));
+            }
+            _ => escaped.extend_from_slice(cell),
+        }
+    }
+    escaped
+}
+
+fn is_number(quoted: &[u8]) -> bool {
+    let value = quoted.split(|&byte| byte == b'"').next().unwrap_or_default();
+    str::from_utf8(value).is_ok_and(|value| value.parse::<f64>().is_ok())
+}
+
+struct Bounded {
+    bytes: Vec<u8>,
+    limit: usize,
+}
+
+impl Write for Bounded {
+    #[inline]
+    fn write(&mut self, more: &[u8]) -> io::Result<usize> {
+        if self.bytes.len() + more.len() > self.limit {
+            let cause = format!(
+                "the result is larger than {} bytes; narrow the query or use LIMIT",
+                self.limit
+            );
+            return Err(io::Error::new(io::ErrorKind::FileTooLarge, cause));
+        }
+        self.bytes.extend_from_slice(more);
+        Ok(more.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
+
+impl From<io::Error> for QueryError {
+    fn from(error: io::Error) -> Self {
+        match error.kind() {
+            io::ErrorKind::FileTooLarge => Self::TooLarge(error.to_string()),
+            _ => Self::Invalid(format!("the result cannot be written in this format: {error}")),
+        }
+    }
+}

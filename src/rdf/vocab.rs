@@ -1,0 +1,66 @@
+//! The vocabularies that bimpod speaks.
+
+/// A prefix and its namespace.
+pub type Prefix = (&'static str, &'static str);
+
+/// Declares a module for each vocabulary, with `PREFIX` and a constant for each listed term.
+macro_rules! vocabularies {
+    ($($prefix:ident = $namespace:literal { $($constant:ident $term:literal),* $(,)? })*) => {
+        $(pub mod $prefix {
+            pub const PREFIX: super::Prefix = (stringify!($prefix), $namespace);
+            $(pub const $constant: oxrdf::NamedNodeRef<'static> =
+                oxrdf::NamedNodeRef::new_unchecked(concat!($namespace, $term));)*
+        })*
+
+        pub const PREFIXES: &[Prefix] = &[$($prefix::PREFIX),*];
+    };
+}
+
+vocabularies! {
+    rdf = "http://www.w3.org/1999/02/22-rdf-syntax-ns#" { TYPE "type" }
+    rdfs = "http://www.w3.org/2000/01/rdf-schema#" {}
+    xsd = "http://www.w3.org/2001/XMLSchema#" {}
+    owl = "http://www.w3.org/2002/07/owl#" { SAME_AS "sameAs" }
+    dcterms = "http://purl.org/dc/terms/" { MODIFIED "modified" }
+    foaf = "http://xmlns.com/foaf/0.1/" { AGENT "Agent" }
+    vcard = "http://www.w3.org/2006/vcard/ns#" { HAS_MEMBER "hasMember" }
+    ldp = "http://www.w3.org/ns/ldp#" {
+        RESOURCE "Resource",
+        CONTAINER "Container",
+        BASIC_CONTAINER "BasicContainer",
+        CONTAINS "contains",
+    }
+    stat = "http://www.w3.org/ns/posix/stat#" { SIZE "size", MTIME "mtime" }
+    pim = "http://www.w3.org/ns/pim/space#" { STORAGE "Storage" }
+    solid = "http://www.w3.org/ns/solid/terms#" { OWNER "owner" }
+    acl = "http://www.w3.org/ns/auth/acl#" {
+        AUTHORIZATION "Authorization",
+        ACCESS_TO "accessTo",
+        DEFAULT "default",
+        AGENT "agent",
+        AGENT_CLASS "agentClass",
+        AGENT_GROUP "agentGroup",
+        AUTHENTICATED_AGENT "AuthenticatedAgent",
+        ORIGIN "origin",
+        MODE "mode",
+        READ "Read",
+        WRITE "Write",
+        APPEND "Append",
+        CONTROL "Control",
+    }
+    sd = "http://www.w3.org/ns/sparql-service-description#" {}
+    lbds = "https://w3id.org/lbdserver#" { AGGREGATES "aggregates" }
+    bot = "https://w3id.org/bot#" {}
+    beo = "https://pi.pauwel.be/voc/buildingelement#" {}
+    mep = "http://pi.pauwel.be/voc/distributionelement#" {}
+    furn = "http://pi.pauwel.be/voc/furniture#" {}
+    props = "http://lbd.arch.rwth-aachen.de/props#" {}
+    opm = "https://w3id.org/opm#" {}
+    schema = "http://schema.org/" {}
+    qudt = "http://qudt.org/schema/qudt/" {}
+    unit = "http://qudt.org/vocab/unit/" {}
+    bimpod = "https://w3id.org/bimpod#" {}
+}
+
+/// The file that defines bimpod's own terms.
+pub const BIMPOD_TURTLE: &str = include_str!("../../vocab/bimpod.ttl");

@@ -1,0 +1,284 @@
+//! The tree of resources.
+
+use super::body::Place;
+use super::catalog::starting_with;
+use super::{Body, ContentHash, ResourcePath, Snapshot, StoreError, StoredBody, Transaction, now};
+use rusqlite::Row;
+use rusqlite::types::{FromSql, FromSqlError, FromSqlResult, ValueRef};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Kind {
+    /// Its body holds its own triples; containment comes from the tree.
+    Container,
+    /// RDF, kept as it was sent.
+    Document,
+    Acl,
+    Binary,
+    /// Its body is a graph file.
+    Graph,
+    /// A container whose members are the subjects, in its graph file, that lie under its URL.
+    Subjects,
+    /// The server's JSON, which also reads as RDF.
+    Report,
+    /// RDF that is made from its body anew for each request.
+    Rendering,
+    /// A query endpoint.
+    Service,
+}
+
+const KIND_NAMES: [(Kind, &str); 9] = [
+    (Kind::Container, "container"),
+    (Kind::Document, "document"),
+    (Kind::Acl, "acl"),
+    (Kind::Binary, "binary"),
+    (Kind::Graph, "graph"),
+    (Kind::Subjects, "subjects"),
+    (Kind::Report, "report"),
+    (Kind::Rendering, "rendering"),
+    (Kind::Service, "service"),
+];
+
+impl FromSql for Kind {
+    fn column_result(value: ValueRef<'_>) -> FromSqlResult<Self> {
+        let stored = value.as_bytes()?;
+        let known = KIND_NAMES.iter().find(|(_, name)| name.as_bytes() == stored);
+        known.map(|(kind, _)| *kind).ok_or(FromSqlError::InvalidType)
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Resource {
+    pub path: ResourcePath,
+    pub kind: Kind,
+    pub content_type: String,
+    pub size: u64,
+    pub hash: ContentHash,
+    pub modified: i64,
+    pub revision: i64,
+    inline_body: Option<i64>,
+}
+
+/// What a listing says of a resource.
+pub struct Member {
+    pub name: String,
+    /// The content type and size of a body that is served as it was stored.
+    pub stored: Option<(String, u64)>,
+    pub modified: i64,
+}
+
+macro_rules! select_resources {
+    ($condition:literal) => {
+        concat!(
+            "SELECT parent, name, kind, content_type, size, hash, modified, revision, body FROM resources WHERE ",
+            $condition
+        )
+    };
+}
+
+impl Resource {
+    fn from_row(row: &Row<'_>) -> rusqlite::Result<Self> {
+        Ok(Self {
+            path: ResourcePath::from_catalog(row.get_ref(0)?.as_str()?, row.get_ref(1)?.as_str()?),
+            kind: row.get(2)?,
+            content_type: row.get(3)?,
+            size: row.get::<_, i64>(4)? as u64,
+            hash: row.get(5)?,
+            modified: row.get(6)?,
+            revision: row.get(7)?,
+            inline_body: row.get(8)?,
+        })
+    }
+}
+
+impl Snapshot<'_> {
+    pub fn resource(&self, path: &ResourcePath) -> Result<Option<Resource>, StoreError> {
+        self.row(select_resources!("parent = ? AND name = ?"), path.split(), Resource::from_row)
+    }
+
+    pub fn has(&self, path: &ResourcePath) -> Result<bool, StoreError> {
+        self.exists("SELECT 1 FROM resources WHERE parent = ? AND name = ?", path.split())
+    }
+
+    /// In order of name, without ACL documents.
+    pub fn members(&self, container: &ResourcePath) -> Result<Vec<Member>, StoreError> {
+        let sql = "SELECT name, kind, content_type, size, modified FROM resources
+                   WHERE parent = ? AND kind != 'acl' ORDER BY name";
+        self.rows(sql, [container.as_str()], |row| {
+            let stored = match row.get(1)? {
+                Kind::Document | Kind::Binary => Some((row.get(2)?, row.get::<_, i64>(3)? as u64)),
+                _ => None,
+            };
+            Ok(Member { name: row.get(0)?, stored, modified: row.get(4)? })
+        })
+    }
+
+    pub fn has_members(&self, container: &ResourcePath) -> Result<bool, StoreError> {
+        self.exists(
+            "SELECT 1 FROM resources WHERE parent = ? AND kind != 'acl'",
+            [container.as_str()],
+        )
+    }
+
+    /// `root` and all below it, but for what is inside the `skipped` containers, which are sorted.
+    pub fn subtree(
+        &self,
+        root: &ResourcePath,
+        skipped: &[ResourcePath],
+    ) -> Result<Vec<Resource>, StoreError> {
+        let between = |from: &str, to: &str| {
+            self.rows(
+                select_resources!("parent >= ? AND parent < ?"),
+                (from, to),
+                Resource::from_row,
+            )
+        };
+        let mut resources = Vec::from_iter(self.resource(root)?);
+        let (start, end) = starting_with(root.as_str());
+        let mut from = start.to_owned();
+        for container in skipped {
+            resources.extend(between(&from, container.as_str())?);
+            from = starting_with(container.as_str()).1;
+        }
+        resources.extend(between(&from, &end)?);
+        Ok(resources)
+    }
+
+    pub fn body(&self, resource: &Resource) -> Result<StoredBody, StoreError> {
+        let lost = |cause: &dyn std::fmt::Display| {
+            StoreError::Failed(format!("the body of {} is lost: {cause}", resource.path))
+        };
+        let Some(id) = resource.inline_body else {
+            return self
+                .blobs
+                .file(&resource.hash)
+                .map(StoredBody::File)
+                .map_err(|error| lost(&error));
+        };
+        let bytes: Option<Vec<u8>> =
+            self.row("SELECT bytes FROM bodies WHERE id = ?", [id], |row| row.get(0))?;
+        Ok(StoredBody::Inline(bytes.ok_or_else(|| lost(&"it is not in the catalog"))?.into()))
+    }
+
+    pub fn bytes(&self, resource: &Resource) -> Result<bytes::Bytes, StoreError> {
+        Ok(self.body(resource)?.into_bytes()?)
+    }
+
+    pub(super) fn refers_to_blob(&self, hash: &ContentHash) -> Result<bool, StoreError> {
+        self.exists("SELECT 1 FROM resources WHERE hash = ? AND body IS NULL", [hash])
+    }
+}
+
+impl Transaction<'_> {
+    /// Creates or replaces one row. The caller sees to it that its container exists.
+    pub fn put(
+        &self,
+        path: &ResourcePath,
+        kind: Kind,
+        content_type: &str,
+        body: &Body,
+        author: Option<&str>,
+    ) -> Result<Resource, StoreError> {
+        let inline_body = match &body.place {
+            Place::Inline(bytes) => {
+                Some(self.insert("INSERT INTO bodies (bytes) VALUES (?)", [&bytes[..]])?)
+            }
+            Place::Blob(_) => {
+                self.effects.written_bodies.borrow_mut().push(body.clone());
+                None
+            }
+        };
+        let (path, content_type, size, hash) =
+            (path.clone(), content_type.into(), body.size, body.hash);
+        self.save(
+            Resource {
+                path,
+                kind,
+                content_type,
+                size,
+                hash,
+                modified: now(),
+                revision: 0,
+                inline_body,
+            },
+            author,
+        )
+    }
+
+    /// Keeps the original's time and author, and shares its blob.
+    pub fn copy(
+        &self,
+        original: &Resource,
+        path: &ResourcePath,
+        kind: Kind,
+    ) -> Result<Resource, StoreError> {
+        let duplicate = |id| {
+            self.insert("INSERT INTO bodies (bytes) SELECT bytes FROM bodies WHERE id = ?", [id])
+        };
+        let inline_body = original.inline_body.map(duplicate).transpose()?;
+        let sql = "SELECT author FROM resources WHERE parent = ? AND name = ?";
+        let author: Option<String> =
+            self.row(sql, original.path.split(), |row| row.get(0))?.flatten();
+        self.save(
+            Resource { path: path.clone(), kind, inline_body, ..original.clone() },
+            author.as_deref(),
+        )
+    }
+
+    pub fn delete(&self, resource: &Resource, agent: Option<&str>) -> Result<(), StoreError> {
+        self.execute("DELETE FROM resources WHERE parent = ? AND name = ?", resource.path.split())?;
+        self.release_body(resource)?;
+        self.log(&resource.path, "delete", agent, now())?;
+        self.touch_parent(resource)
+    }
+
+    fn save(&self, mut resource: Resource, author: Option<&str>) -> Result<Resource, StoreError> {
+        let previous = self.resource(&resource.path)?;
+        let action = if previous.is_some() { "update" } else { "create" };
+        resource.revision = self.log(&resource.path, action, author, now())?;
+        let (parent, name) = resource.path.split();
+        let kind =
+            KIND_NAMES.iter().find(|(kind, _)| *kind == resource.kind).map(|(_, name)| *name);
+        let Resource { content_type, size, hash, inline_body, modified, revision, .. } = &resource;
+        self.execute(
+            "INSERT OR REPLACE INTO resources
+             (parent, name, kind, content_type, size, hash, body, modified, revision, author)
+             VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
+            (
+                parent,
+                name,
+                kind,
+                content_type,
+                *size as i64,
+                hash,
+                inline_body,
+                modified,
+                revision,
+                author,
+            ),
+        )?;
+        match previous {
+            Some(previous) => self.release_body(&previous)?,
+            None => self.touch_parent(&resource)?,
+        }
+        Ok(resource)
+    }
+
+    fn release_body(&self, resource: &Resource) -> Result<(), StoreError> {
+        match resource.inline_body {
+            Some(id) => _ = self.execute("DELETE FROM bodies WHERE id = ?", [id])?,
+            None => self.effects.released_blobs.borrow_mut().push(resource.hash),
+        }
+        Ok(())
+    }
+
+    fn touch_parent(&self, member: &Resource) -> Result<(), StoreError> {
+        if let Some(container) = member.path.parent().filter(|_| member.kind != Kind::Acl) {
+            let (parent, name) = container.split();
+            self.execute(
+                "UPDATE resources SET modified = ? WHERE parent = ? AND name = ?",
+                (now(), parent, name),
+            )?;
+        }
+        Ok(())
+    }
+}
