@@ -6,6 +6,7 @@ mod convert;
 mod serve;
 mod welcome;
 
+use crate::pod;
 use clap::{Args, Parser, Subcommand};
 use std::path::PathBuf;
 use std::process::ExitCode;
@@ -29,6 +30,8 @@ enum Command {
     Token(TokenCommand),
     /// Convert an IFC model to linked data
     Convert(convert::Options),
+    #[command(name = pod::REHEARSAL_COMMAND, hide = true)]
+    RehearseQueries,
 }
 
 #[derive(Subcommand)]
@@ -63,6 +66,7 @@ pub fn run() -> ExitCode {
         Command::User(UserCommand::Add(account)) => block_on(accounts::add_user(account)),
         Command::Token(TokenCommand::Create(account)) => block_on(accounts::create_token(account)),
         Command::Convert(options) => convert::convert(&options),
+        Command::RehearseQueries => pod::rehearse_queries().map_err(Into::into),
     };
     outcome.map_or_else(
         |error| {

@@ -210,7 +210,7 @@ impl<'a> Lexer<'a> {
                 checked = quote;
             }
         }
-        Err(self.error("a string is never closed"))
+        Err(self.error("a string has no closing quote before a `,` or `)`"))
     }
 
     #[inline]

@@ -27,7 +27,7 @@ pub use edit::Edit;
 pub use error::PodError;
 pub use modes::Modes;
 pub use preconditions::{EntityTags, Preconditions, Validators};
-pub use query::QueryRequest;
+pub use query::{QueryRequest, REHEARSAL_COMMAND, rehearse_queries};
 pub use read::{Content, Found};
 pub use upload::{Destination, Upload, UploadPlan};
 
@@ -56,6 +56,7 @@ pub struct Pods {
     conventions: Box<dyn Conventions>,
     caches: Caches,
     query_slots: Arc<Semaphore>,
+    rehearsals: query::Rehearsals,
 }
 
 impl Pods {
@@ -72,6 +73,7 @@ impl Pods {
             caches: Caches::new(limits.index_memory_bytes),
             limits,
             conventions,
+            rehearsals: query::Rehearsals::default(),
             query_slots: Arc::new(Semaphore::new(2 * cores)),
         })
     }

@@ -148,8 +148,7 @@ impl<'a> QueryableDataset<'a> for &'a Dataset {
     }
 
     fn internalize_term(&self, term: Term) -> Result<Node<'a>, Infallible> {
-        budget::spend_on_text();
-        let node = Node::computed(key::of(term.as_ref()));
+        let node = computed(&term);
         let mut dictionaries =
             self.segments.iter().map(|segment| &segment.content.graph().dictionary);
         let stored = dictionaries.find_map(|own| Some(Node::stored(own, node.id_in(own)?)));
@@ -157,21 +156,27 @@ impl<'a> QueryableDataset<'a> for &'a Dataset {
     }
 
     fn internalize_expression_term(&self, term: ExpressionTerm) -> Result<Node<'a>, Infallible> {
-        budget::spend_on_text();
-        Ok(Node::computed(key::of(Term::from(term).as_ref())))
+        Ok(computed(&term.into()))
     }
 
     fn externalize_term(&self, node: Node<'a>) -> Result<Term, Infallible> {
-        budget::spend_on_text();
-        Ok(key::read(node.key()).into_owned())
+        let key = node.key();
+        budget::spend_on_text(key.len());
+        Ok(key::read(key).into_owned())
     }
 
     fn externalize_expression_term(&self, node: Node<'a>) -> Result<ExpressionTerm, Infallible> {
-        budget::spend_on_text();
         let key = node.key();
+        budget::spend_on_text(key.len());
         Ok(match key.strip_prefix(key::DOUBLE).and_then(|digits| digits.parse().ok()) {
             Some(double) => ExpressionTerm::DoubleLiteral(double),
             None => key::read(key).into_owned().into(),
         })
     }
+}
+
+fn computed<'a>(term: &Term) -> Node<'a> {
+    let key = key::of(term.as_ref());
+    budget::spend_on_text(key.len());
+    Node::computed(key)
 }

@@ -80,7 +80,7 @@ fn syntax_errors_name_their_line_and_cause() {
     for (record, line, cause) in [
         ("#2=IFCMATERIAL('b',$,$;", 7, "expected `,` or `)`, found `;` in #2"),
         ("#2=IFCMATERIAL('b',$,$)", 8, "expected `;`, found `#3` in #2"),
-        ("#2=IFCMATERIAL('b,$,$);", 7, "a string is never closed in #2"),
+        ("#2=IFCMATERIAL('b,$,$);", 7, "a string has no closing quote"),
         ("#2 IFCMATERIAL('b',$,$);", 7, "expected `=`"),
         ("#2=IFCMATERIAL(1.2.3,$,$);", 7, "found `.3`"),
         ("<<<<<<< HEAD", 7, "unexpected character `<`"),

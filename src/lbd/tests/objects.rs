@@ -100,7 +100,7 @@ fn cycles_in_units_properties_and_classifications_do_not_hang() {
              #8=IFCCLASSIFICATIONREFERENCE($,'X',$,#8,$,$);#9=IFCRELASSOCIATESCLASSIFICATION('c',$,$,$,(#1),#8);"
         ),
     );
-    let found = "[] props:l ?l; bimpod:hasClassification/bimpod:code ?c . ?l schema:value ?v OPTIONAL { ?l bimpod:siValue ?si }";
+    let found = "[] props:L ?l; bimpod:hasClassification/bimpod:code ?c . ?l schema:value ?v OPTIONAL { ?l bimpod:siValue ?si }";
     assert_eq!(model.rows("?v ?c (BOUND(?si) AS ?b)", found), ["2 X false"]);
     assert!(
         model

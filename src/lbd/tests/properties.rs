@@ -55,7 +55,7 @@ fn values_have_their_unit_and_their_worth_in_si() {
         (FOOT, "IFCREAL(2.)", "2"),
     ] {
         let model = wall_with(units, "#2", &[&format!("IFCPROPERTYSINGLEVALUE('X',$,{value},$)")]);
-        let pattern = "[] props:x ?x; props:x_property_simple ?v . ?x schema:value ?v OPTIONAL { ?x qudt:unit ?u }
+        let pattern = "[] props:X ?x; props:X_property_simple ?v . ?x schema:value ?v OPTIONAL { ?x qudt:unit ?u }
             OPTIONAL { ?x bimpod:siValue ?si; bimpod:siUnit ?su } OPTIONAL { ?x bimpod:unitAssumed ?a }";
         assert_eq!(model.rows("?v ?u ?si ?su ?a", pattern), [expected]);
     }

@@ -2,12 +2,17 @@
 
 mod document_index;
 mod partition;
+mod rehearsal;
 
 pub(super) use partition::Partition;
+pub(super) use rehearsal::Rehearsals;
+pub use rehearsal::{REHEARSAL_COMMAND, rehearse_queries};
 
 use super::{Access, Modes, PodError, Pods};
 use crate::identity::Agent;
-use crate::rdf::query::{Budget, Cancellation, ChosenGraphs, Query, QueryError, ResultFormat};
+use crate::rdf::query::{
+    Budget, Cancellation, ChosenGraphs, Query, QueryError, ResultFormat, STACK_BYTES,
+};
 use crate::rdf::{Dataset, Role};
 use crate::store::{Kind, ResourcePath, StoreError};
 use foldhash::HashSet;
@@ -51,10 +56,9 @@ impl Pods {
         let (pods, agent, endpoint) = (self.clone(), agent.clone(), endpoint.clone());
         let answer = async move {
             let slot = pods.query_slots.clone().acquire_owned().await;
+            pods.rehearsals.check(&request.text).await?;
             let (reply, answer) = tokio::sync::oneshot::channel();
-            let thread = std::thread::Builder::new()
-                .name("query".into())
-                .stack_size(Query::stack_bytes(&request.text));
+            let thread = std::thread::Builder::new().name("query".into()).stack_size(STACK_BYTES);
             thread.spawn(move || {
                 _ = reply.send(pods.answer(&agent, &endpoint, request, &budget));
                 drop(slot);

@@ -11,9 +11,8 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Instant;
 
 /// Reading the clock costs as much as a few steps.
-const STEPS_BETWEEN_CHECKS: u32 = 1024;
-/// One step may allocate this much before the limits are looked at out of turn.
-const BYTES_BETWEEN_CHECKS: usize = 1 << 20;
+const STEPS_BETWEEN_CHECKS: usize = 1024;
+const BYTES_OF_TEXT_IN_A_STEP: usize = 64;
 
 #[derive(Clone)]
 pub struct Budget {
@@ -33,8 +32,7 @@ impl Cancellation {
 }
 
 thread_local! {
-    static STEPS_LEFT: Cell<u32> = const { Cell::new(0) };
-    static HELD_AT_LAST_CHECK: Cell<isize> = const { Cell::new(0) };
+    static STEPS_LEFT: Cell<usize> = const { Cell::new(0) };
     /// With the memory that the thread held when it began.
     static RUNNING: RefCell<Option<(Budget, isize)>> = const { RefCell::new(None) };
 }
@@ -72,19 +70,16 @@ impl Budget {
 /// Counts one small step of the query on this thread.
 #[inline]
 pub fn spend() {
-    match STEPS_LEFT.get() {
-        0 => check(),
-        left => STEPS_LEFT.set(left - 1),
-    }
+    spend_on_text(0);
 }
 
-/// Counts a step that copies text, and so may be large.
+/// Counts a step that handles this much text.
 #[inline]
-pub fn spend_on_text() {
-    if memory::held_by_this_thread().abs_diff(HELD_AT_LAST_CHECK.get()) > BYTES_BETWEEN_CHECKS {
-        check();
+pub fn spend_on_text(bytes: usize) {
+    match STEPS_LEFT.get().checked_sub(1 + bytes / BYTES_OF_TEXT_IN_A_STEP) {
+        Some(left) => STEPS_LEFT.set(left),
+        None => check(),
     }
-    spend();
 }
 
 pub(super) fn stop(error: QueryError) -> ! {
@@ -95,7 +90,6 @@ pub(super) fn stop(error: QueryError) -> ! {
 fn check() {
     let held = memory::held_by_this_thread();
     STEPS_LEFT.set(STEPS_BETWEEN_CHECKS);
-    HELD_AT_LAST_CHECK.set(held);
     let overrun = RUNNING.with_borrow(|running| {
         running.as_ref().and_then(|(budget, held_before)| budget.overrun(held - held_before))
     });

@@ -1,16 +1,14 @@
-//! Rewrites the few constructs whose work the budget would not see, and bounds a query's size,
-//! because planning cannot be interrupted.
+//! Rewrites the two constructs whose work the budget would not see: joins of rows that bind
+//! nothing, which copy no term, and REPLACE, which multiplies text within one expression.
 
 use super::{QueryError, budget};
-use oxrdf::{Literal, NamedNodeRef, Term};
+use oxrdf::{Literal, NamedNodeRef, Term, Variable};
 use spareval::QueryEvaluator;
 use spargebra::algebra::{
     AggregateExpression, Expression, Function, GraphPattern, OrderExpression,
 };
-use spargebra::term::{NamedNodePattern, TermPattern};
+use spargebra::term::{NamedNodePattern, TermPattern, TriplePattern};
 
-const MAX_PATTERNS: usize = 300;
-const MAX_EXPRESSIONS: usize = 20_000;
 /// One REPLACE makes at most the product of these two.
 const MAX_REPLACED_BYTES: usize = 256 << 10;
 const MAX_REPLACEMENT_BYTES: usize = 1 << 10;
@@ -21,11 +19,12 @@ const AT_MOST: NamedNodeRef<'static> = NamedNodeRef::new_unchecked("urn:bimpod:a
 pub fn evaluator() -> QueryEvaluator {
     QueryEvaluator::new()
         .with_custom_function(SPEND.into(), |_| {
-            budget::spend_on_text();
+            budget::spend();
             Some(Literal::from(true).into())
         })
         .with_custom_function(AT_MOST.into(), |arguments| {
             let [Term::Literal(text), Term::Literal(limit)] = arguments else { return None };
+            budget::spend_on_text(text.value().len());
             if text.value().len() > limit.value().parse().ok()? {
                 let cause =
                     format!("an argument of REPLACE is longer than {} bytes", limit.value());
@@ -35,120 +34,100 @@ pub fn evaluator() -> QueryEvaluator {
         })
 }
 
-pub fn insert(pattern: &mut GraphPattern) -> Result<(), QueryError> {
-    Guards::default().pattern(pattern).map(drop)
-}
-
-#[derive(Default)]
-struct Guards {
-    patterns: usize,
-    expressions: usize,
-}
-
-impl Guards {
-    /// Returns whether a row of `pattern` may bind nothing. Joining such rows copies no term.
-    fn pattern(&mut self, pattern: &mut GraphPattern) -> Result<bool, QueryError> {
-        use GraphPattern as P;
-        self.patterns += if let P::Bgp { patterns } = pattern { patterns.len() } else { 1 };
-        if self.patterns > MAX_PATTERNS {
-            return Err(QueryError::TooLarge(format!(
-                "the query has more than {MAX_PATTERNS} patterns"
-            )));
+/// Returns whether a row of `pattern` may bind nothing.
+pub fn insert(pattern: &mut GraphPattern) -> bool {
+    use GraphPattern as P;
+    let may_be_empty = match pattern {
+        P::Join { left, right } | P::Lateral { left, right } => insert(left) & insert(right),
+        P::Minus { left, right } => (insert(left), insert(right)).0,
+        P::LeftJoin { left, right, expression } => {
+            expression.iter_mut().for_each(guard_expression);
+            (insert(left), insert(right)).0
         }
-        let is_variable = |term: &TermPattern| {
-            matches!(term, TermPattern::Variable(_) | TermPattern::BlankNode(_))
-        };
-        let both_empty = match pattern {
-            P::Join { left, right } | P::Lateral { left, right } | P::Minus { left, right } => {
-                self.pattern(left)? & self.pattern(right)?
-            }
-            P::LeftJoin { left, right, expression } => {
-                expression.iter_mut().try_for_each(|condition| self.expression(condition))?;
-                let may_be_empty = self.pattern(left)?;
-                self.pattern(right)?;
-                may_be_empty
-            }
-            P::Union { left, right } => return Ok(self.pattern(left)? | self.pattern(right)?),
-            P::Bgp { patterns } => {
-                return Ok(!patterns.iter().any(|triple| {
-                    let open_predicate = matches!(triple.predicate, NamedNodePattern::Variable(_));
-                    open_predicate || is_variable(&triple.subject) || is_variable(&triple.object)
-                }));
-            }
-            P::Path { subject, object, .. } => {
-                return Ok(!is_variable(subject) && !is_variable(object));
-            }
-            P::Values { bindings, .. } => {
-                return Ok(bindings.iter().any(|row| row.iter().all(Option::is_none)));
-            }
-            P::Filter { expr: expression, inner } | P::Extend { inner, expression, .. } => {
-                self.expression(expression)?;
-                return self.pattern(inner);
-            }
-            P::OrderBy { inner, expression } => {
-                for OrderExpression::Asc(key) | OrderExpression::Desc(key) in expression {
-                    self.expression(key)?;
-                }
-                return self.pattern(inner);
-            }
-            P::Group { inner, aggregates, .. } => {
-                for (_, aggregate) in aggregates {
-                    if let AggregateExpression::FunctionCall { expr, .. } = aggregate {
-                        self.expression(expr)?;
-                    }
-                }
-                return self.pattern(inner).map(|_| true);
-            }
-            P::Project { inner, .. } => return self.pattern(inner).map(|_| true),
-            P::Graph { inner, .. }
-            | P::Distinct { inner }
-            | P::Reduced { inner }
-            | P::Slice { inner, .. }
-            | P::Service { inner, .. } => return self.pattern(inner),
-        };
-        if both_empty {
-            let expr = Expression::FunctionCall(Function::Custom(SPEND.into()), Vec::new());
-            *pattern = P::Filter { expr, inner: Box::new(std::mem::take(pattern)) };
-        }
-        Ok(both_empty || matches!(pattern, P::Minus { .. }))
+        _ => return insert_inside(pattern),
+    };
+    if may_be_empty {
+        // The variable is never bound, which keeps the planner from moving the filter into the join.
+        let anchor = Expression::Variable(Variable::new_unchecked("bimpod-anchor"));
+        let spend = Expression::FunctionCall(Function::Custom(SPEND.into()), Vec::new());
+        let expr = Expression::Or(Box::new(anchor), Box::new(spend));
+        *pattern = P::Filter { expr, inner: Box::new(std::mem::take(pattern)) };
     }
+    may_be_empty
+}
 
-    fn expression(&mut self, expression: &mut Expression) -> Result<(), QueryError> {
-        use Expression as E;
-        self.expressions += 1;
-        if self.expressions > MAX_EXPRESSIONS {
-            return Err(QueryError::TooLarge(format!(
-                "the query has more than {MAX_EXPRESSIONS} expressions"
-            )));
+/// For all but joins.
+fn insert_inside(pattern: &mut GraphPattern) -> bool {
+    use GraphPattern as P;
+    let is_open =
+        |term: &TermPattern| matches!(term, TermPattern::Variable(_) | TermPattern::BlankNode(_));
+    let binds = |triple: &TriplePattern| {
+        is_open(&triple.subject)
+            || is_open(&triple.object)
+            || matches!(triple.predicate, NamedNodePattern::Variable(_))
+    };
+    match pattern {
+        P::Bgp { patterns } => !patterns.iter().any(binds),
+        P::Path { subject, object, .. } => !is_open(subject) && !is_open(object),
+        P::Values { bindings, .. } => bindings.iter().any(|row| row.iter().all(Option::is_none)),
+        P::Union { left, right } => insert(left) | insert(right),
+        P::Filter { expr: expression, inner } | P::Extend { inner, expression, .. } => {
+            guard_expression(expression);
+            insert(inner)
         }
-        let operands: Vec<&mut Expression> = match expression {
-            E::NamedNode(_) | E::Literal(_) | E::Variable(_) | E::Bound(_) => Vec::new(),
-            E::Exists(pattern) => return self.pattern(pattern).map(drop),
-            E::UnaryPlus(a) | E::UnaryMinus(a) | E::Not(a) => vec![a],
-            E::Or(a, b)
-            | E::And(a, b)
-            | E::Equal(a, b)
-            | E::SameTerm(a, b)
-            | E::Greater(a, b)
-            | E::GreaterOrEqual(a, b)
-            | E::Less(a, b)
-            | E::LessOrEqual(a, b)
-            | E::Add(a, b)
-            | E::Subtract(a, b)
-            | E::Multiply(a, b)
-            | E::Divide(a, b) => vec![a, b],
-            E::If(a, b, c) => vec![a, b, c],
-            E::In(a, list) => list.iter_mut().chain([&mut **a]).collect(),
-            E::Coalesce(list) | E::FunctionCall(_, list) => list.iter_mut().collect(),
-        };
-        operands.into_iter().try_for_each(|operand| self.expression(operand))?;
-        if let E::FunctionCall(Function::Replace, arguments) = expression
-            && let [text, _, replacement, ..] = &mut arguments[..]
-        {
-            limit_length(text, MAX_REPLACED_BYTES);
-            limit_length(replacement, MAX_REPLACEMENT_BYTES);
+        P::OrderBy { inner, expression } => {
+            for OrderExpression::Asc(key) | OrderExpression::Desc(key) in expression {
+                guard_expression(key);
+            }
+            insert(inner)
         }
-        Ok(())
+        P::Group { inner, aggregates, .. } => {
+            for (_, aggregate) in aggregates {
+                if let AggregateExpression::FunctionCall { expr, .. } = aggregate {
+                    guard_expression(expr);
+                }
+            }
+            insert(inner) | true
+        }
+        P::Project { inner, .. } => insert(inner) | true,
+        P::Graph { inner, .. }
+        | P::Distinct { inner }
+        | P::Reduced { inner }
+        | P::Slice { inner, .. } => insert(inner),
+        P::Service { .. } => true,
+        P::Join { .. } | P::Lateral { .. } | P::Minus { .. } | P::LeftJoin { .. } => {
+            insert(pattern)
+        }
+    }
+}
+
+fn guard_expression(expression: &mut Expression) {
+    use Expression as E;
+    match expression {
+        E::NamedNode(_) | E::Literal(_) | E::Variable(_) | E::Bound(_) => {}
+        E::Exists(pattern) => _ = insert(pattern),
+        E::UnaryPlus(a) | E::UnaryMinus(a) | E::Not(a) => guard_expression(a),
+        E::Or(a, b)
+        | E::And(a, b)
+        | E::Equal(a, b)
+        | E::SameTerm(a, b)
+        | E::Greater(a, b)
+        | E::GreaterOrEqual(a, b)
+        | E::Less(a, b)
+        | E::LessOrEqual(a, b)
+        | E::Add(a, b)
+        | E::Subtract(a, b)
+        | E::Multiply(a, b)
+        | E::Divide(a, b) => [a, b].into_iter().for_each(|operand| guard_expression(operand)),
+        E::If(a, b, c) => [a, b, c].into_iter().for_each(|operand| guard_expression(operand)),
+        E::In(a, list) => list.iter_mut().chain([&mut **a]).for_each(guard_expression),
+        E::Coalesce(list) | E::FunctionCall(_, list) => list.iter_mut().for_each(guard_expression),
+    }
+    if let E::FunctionCall(Function::Replace, arguments) = expression
+        && let [text, _, replacement, ..] = &mut arguments[..]
+    {
+        limit_length(text, MAX_REPLACED_BYTES);
+        limit_length(replacement, MAX_REPLACEMENT_BYTES);
     }
 }
 

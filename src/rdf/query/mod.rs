@@ -4,7 +4,6 @@
 pub(super) mod budget;
 mod guards;
 mod memory;
-mod nesting;
 mod results;
 
 pub use budget::{Budget, Cancellation};
@@ -15,8 +14,11 @@ use super::Dataset;
 use spareval::QueryDatasetSpecification;
 use spargebra::SparqlParser;
 use spargebra::algebra::GraphPattern;
+use spargebra::term::TriplePattern;
 
 pub const MAX_QUERY_BYTES: usize = 1 << 20;
+/// For the thread that runs a query: the parser, the planner and the evaluator all recurse.
+pub const STACK_BYTES: usize = 32 << 20;
 
 #[derive(Debug, thiserror::Error)]
 pub enum QueryError {
@@ -40,23 +42,33 @@ pub struct ChosenGraphs {
 }
 
 impl Query {
-    /// The parser and the planner recurse, at worst once for each operator or bracket.
-    pub fn stack_bytes(text: &str) -> usize {
-        let may_nest = text.bytes().filter(|byte| b"({[!^/|&+-*".contains(byte)).count();
-        (16 << 20) + may_nest.min(nesting::MAX_OPERATORS) * (16 << 10)
-    }
-
+    /// Cannot be interrupted: see [`Query::rehearse`] before giving it a stranger's text.
     pub fn parse(text: &str, base_url: &str) -> Result<Self, QueryError> {
         let text = text.trim_start_matches('\u{feff}');
-        nesting::check(text)?;
         let invalid = |cause: &dyn std::fmt::Display| {
             QueryError::Invalid(format!("invalid SPARQL query: {cause}"))
         };
         let parser =
             SparqlParser::new().with_base_iri(base_url).map_err(|error| invalid(&error))?;
         let mut query = parser.parse_query(text).map_err(|error| invalid(&error))?;
-        guards::insert(pattern_of(&mut query))?;
+        guards::insert(pattern_of(&mut query));
         Ok(Self(query))
+    }
+
+    /// Does all the work that no budget can stop: parsing, planning, and building the evaluator.
+    pub fn rehearse(text: &str) {
+        let Ok(Self(mut query)) = Self::parse(text, "http://rehearsal.invalid/") else { return };
+        // Behind a pattern that matches nothing, the query's own is built but never run.
+        let node = oxrdf::NamedNode::new_unchecked("urn:bimpod:nothing");
+        let nothing = TriplePattern {
+            subject: node.clone().into(),
+            predicate: node.clone().into(),
+            object: node.into(),
+        };
+        let pattern = pattern_of(&mut query);
+        let left = Box::new(GraphPattern::Bgp { patterns: vec![nothing] });
+        *pattern = GraphPattern::Lateral { left, right: Box::new(std::mem::take(pattern)) };
+        _ = guards::evaluator().prepare(&query).execute(&Dataset::default());
     }
 
     /// Whether it answers with triples, as CONSTRUCT and DESCRIBE do.

@@ -26,7 +26,7 @@ fn run(
     let text = prologue + query;
     let work =
         || Query::parse(&text, "http://h/")?.run(dataset, ResultFormat::Table(format), budget);
-    let thread = std::thread::Builder::new().stack_size(Query::stack_bytes(&text));
+    let thread = std::thread::Builder::new().stack_size(STACK_BYTES);
     let bytes =
         std::thread::scope(|scope| thread.spawn_scoped(scope, work).unwrap().join().unwrap())?;
     Ok(String::from_utf8(bytes).unwrap())
@@ -109,17 +109,11 @@ fn the_memory_limit_stops_sorts_and_growing_strings() {
 }
 
 #[test]
-fn oversized_queries_and_results_are_refused_with_their_limit() {
+fn what_cannot_be_answered_is_refused_with_the_cause() {
     let nested_replace = (0..5).fold("'a'".into(), |inner: String, _| {
         format!("REPLACE({inner}, 'a', '{}')", "a".repeat(1000))
     });
     for (query, cause) in [
-        (format!("ASK {{ FILTER({}1{}) }}", "(".repeat(5000), ")".repeat(5000)), "nested"),
-        (format!("ASK {{ FILTER(1<{}1{}&&2>1) }}", "(".repeat(5000), ")".repeat(5000)), "nested"),
-        (format!("ASK {{ FILTER({}true) }}", "!".repeat(200_000)), "operators"),
-        (format!("ASK {{ FILTER(1{}) }}", "+1".repeat(50_000)), "expressions"),
-        (format!("ASK {{ {} }}", "?a ?b ?c . ".repeat(5000)), "patterns"),
-        (format!("ASK {{ {} }}", "OPTIONAL { ?a ?b ?c } ".repeat(20_000)), "patterns"),
         (format!("SELECT ({nested_replace} AS ?x) {{}}"), "REPLACE"),
         ("SELECT * { ?a ?b ?c }".into(), "larger than 5000 bytes"),
         ("SELECT * { SERVICE <http://h/other> { ?a ?b ?c } }".into(), "not supported"),

@@ -1,0 +1,93 @@
+//! Plans each query once in a child process, before the server does.
+//!
+//! Parsing and planning cannot be interrupted, and a short hostile text can make them take for
+//! ever or overflow the stack. Both depend on the text alone, so a child that has no data and can
+//! be killed shows whether they are safe.
+
+use crate::pod::PodError;
+use crate::rdf::query::{Query, QueryError, STACK_BYTES};
+use parking_lot::Mutex;
+use std::io::{self, Read, Write};
+use std::process::Stdio;
+use std::sync::mpsc;
+use std::time::Duration;
+use tokio::io::{AsyncReadExt, AsyncWriteExt};
+use tokio::process::{Child, Command};
+
+/// The hidden command that runs [`rehearse_queries`].
+pub const REHEARSAL_COMMAND: &str = "rehearse-queries";
+const PLANNING_TIME: Duration = Duration::from_secs(2);
+/// A child keeps the memory of its largest plan, so one that had a long query is not used again.
+const REUSED_UP_TO_BYTES: usize = 64 << 10;
+
+#[derive(Default)]
+pub struct Rehearsals {
+    idle: Mutex<Vec<Child>>,
+}
+
+impl Rehearsals {
+    /// Dropping the future kills the child.
+    pub async fn check(&self, text: &str) -> Result<(), PodError> {
+        let mut child = self.take()?;
+        let (Some(input), Some(output)) = (&mut child.stdin, &mut child.stdout) else {
+            return Err(io::Error::other("the child has no pipes").into());
+        };
+        let message = [&(text.len() as u32).to_le_bytes(), text.as_bytes()].concat();
+        if input.write_all(&message).await.is_err() || output.read_u8().await.is_err() {
+            let seconds = PLANNING_TIME.as_secs();
+            let cause = format!(
+                "the query is nested too deeply, or too complex to plan in {seconds} seconds"
+            );
+            return Err(QueryError::TooLarge(cause).into());
+        }
+        if text.len() <= REUSED_UP_TO_BYTES {
+            self.idle.lock().push(child);
+        }
+        Ok(())
+    }
+
+    fn take(&self) -> io::Result<Child> {
+        while let Some(mut child) = self.idle.lock().pop() {
+            if child.try_wait()?.is_none() {
+                return Ok(child);
+            }
+        }
+        // On Linux, this very program even after an upgrade has replaced its file.
+        let program = if cfg!(target_os = "linux") {
+            "/proc/self/exe".into()
+        } else {
+            std::env::current_exe()?
+        };
+        let mut command = Command::new(program);
+        command
+            .arg(REHEARSAL_COMMAND)
+            .stdin(Stdio::piped())
+            .stdout(Stdio::piped())
+            .stderr(Stdio::null());
+        command.kill_on_drop(true).spawn()
+    }
+}
+
+/// The child: answers each length-prefixed query with a byte. It ends with the server's pipe, or
+/// when a query takes too long.
+pub fn rehearse_queries() -> io::Result<()> {
+    let (texts, queue) = mpsc::channel::<String>();
+    let (finished, outcomes) = mpsc::channel();
+    // The server has more stack, so what passes here cannot overflow there.
+    std::thread::Builder::new().stack_size(STACK_BYTES / 8).spawn(move || {
+        queue.iter().for_each(|text| {
+            Query::rehearse(&text);
+            _ = finished.send(());
+        });
+    })?;
+    let (mut input, mut output) = (io::stdin().lock(), io::stdout().lock());
+    loop {
+        let mut length = [0; 4];
+        input.read_exact(&mut length)?;
+        let text = io::read_to_string(input.by_ref().take(u32::from_le_bytes(length).into()))?;
+        texts.send(text).map_err(io::Error::other)?;
+        outcomes.recv_timeout(PLANNING_TIME).map_err(io::Error::other)?;
+        output.write_all(&[0])?;
+        output.flush()?;
+    }
+}

@@ -1,0 +1,10 @@
+//! All tests of the built binary. `routes/` follows the URLs.
+#![allow(clippy::unwrap_used, reason = "a test may panic")]
+
+mod commands;
+#[path = "../../conformance/mod.rs"]
+mod conformance;
+mod crashes;
+mod layering;
+mod routes;
+mod support;

@@ -1,0 +1,9 @@
+mod access_control;
+mod containers;
+mod derived;
+mod jobs;
+mod models;
+mod projects;
+mod resources;
+mod sparql;
+mod sparql_privacy;

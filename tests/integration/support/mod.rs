@@ -1,0 +1,59 @@
+mod client;
+mod server;
+
+pub use client::Client;
+pub use server::{BASE, Server, bimpod};
+
+pub const HOUSE: &str = include_str!("../../../examples/house.ifc");
+pub const PROJECT: &str = "/office/projects/p/";
+pub const MODEL: &str = "/office/projects/p/local/models/house.ifc";
+pub const DERIVED: &str = "/office/projects/p/local/derived/house.ifc/";
+pub const ENDPOINT: &str = "/office/projects/p/sparql";
+pub const COUNT_WALLS: &str = "SELECT (COUNT(*) AS ?n) { ?wall a beo:Wall }";
+
+pub fn at(container: &str, rest: &str) -> String {
+    format!("{container}{rest}")
+}
+
+pub fn url(path: &str) -> String {
+    format!("{BASE}{path}")
+}
+
+/// A model that holds just this many walls.
+pub fn walls(count: usize) -> String {
+    let records: String = (1..=count)
+        .map(|id| format!("#{id}=IFCWALL('{id:022}',$,'Wall {id}',$,$,$,$,$,$);\n"))
+        .collect();
+    format!(
+        "ISO-10303-21;\nHEADER;\nFILE_SCHEMA(('IFC4'));\nENDSEC;\nDATA;\n{records}ENDSEC;\nEND-ISO-10303-21;\n"
+    )
+}
+
+/// An ACL for `path` from pairs such as `("acl:agent </bob/profile/card#me>", "Read Write")`.
+/// A container's is inherited.
+pub fn acl(path: &str, grants: &[(&str, &str)]) -> String {
+    let default =
+        if path.ends_with('/') { format!("acl:default <{path}>;") } else { String::new() };
+    let rules = grants.iter().map(|(subject, modes)| {
+        let modes: Vec<_> = modes.split(' ').map(|mode| format!("acl:{mode}")).collect();
+        format!(
+            "[] a acl:Authorization; {subject}; acl:accessTo <{path}>; {default} acl:mode {} .\n",
+            modes.join(",")
+        )
+    });
+    format!("@prefix acl: <http://www.w3.org/ns/auth/acl#> .\n{}", rules.collect::<String>())
+}
+
+pub const OWNER: (&str, &str) = ("acl:agent </office/profile/card#me>", "Read Write Control");
+pub const BOB: &str = "acl:agent </bob/profile/card#me>";
+pub const PUBLIC: &str = "acl:agentClass <http://xmlns.com/foaf/0.1/Agent>";
+
+pub fn eventually(what: &str, mut holds: impl FnMut() -> bool) {
+    for _ in 0..3000 {
+        if holds() {
+            return;
+        }
+        std::thread::sleep(std::time::Duration::from_millis(20));
+    }
+    panic!("this never happened: {what}");
+}

@@ -1,0 +1,118 @@
+use super::*;
+use std::io::{BufRead, BufReader};
+use std::path::{Path, PathBuf};
+use std::process::{Child, Command, Stdio};
+use std::sync::{Arc, Mutex};
+
+/// As behind a proxy, so that a restart can take any free port.
+pub const BASE: &str = "http://pod.test";
+
+pub fn bimpod() -> Command {
+    let mut command = Command::new(env!("CARGO_BIN_EXE_bimpod"));
+    command.env_clear();
+    command
+}
+
+/// The real binary on loopback, with a data folder of its own.
+pub struct Server {
+    pub office: Client,
+    pub anonymous: Client,
+    pub data: PathBuf,
+    process: Child,
+    options: Vec<String>,
+    _folder: tempfile::TempDir,
+}
+
+impl Server {
+    pub fn start() -> Self {
+        Self::with_options(&[])
+    }
+
+    pub fn with_options(options: &[&str]) -> Self {
+        let folder = tempfile::tempdir().unwrap();
+        let data = folder.path().join("data");
+        let options: Vec<_> = options.iter().map(ToString::to_string).collect();
+        let (process, address, greeting) = launch(&data, &options);
+        let token = greeting.split("TOKEN=").nth(1).and_then(|rest| rest.lines().next());
+        let anonymous = Client::new(Arc::new(Mutex::new(address)));
+        Self {
+            office: anonymous.with_token(token.unwrap()),
+            anonymous,
+            data,
+            process,
+            options,
+            _folder: folder,
+        }
+    }
+
+    /// With the example house in the project `p`.
+    pub fn with_house() -> Self {
+        let server = Self::start();
+        assert_eq!(server.office.upload(MODEL, HOUSE)["state"], "done");
+        server
+    }
+
+    /// Runs the account commands beside the running server.
+    pub fn add_user(&self, name: &str) -> Client {
+        let run = |command: [&str; 2]| {
+            let output =
+                bimpod().args(command).arg(name).arg("--data").arg(&self.data).output().unwrap();
+            assert!(output.status.success(), "{output:?}");
+            String::from_utf8(output.stdout).unwrap()
+        };
+        run(["user", "add"]);
+        self.anonymous.with_token(run(["token", "create"]).trim())
+    }
+
+    pub fn add_member(&self, name: &str) -> Client {
+        let groups = self.office.get(&at(PROJECT, "groups")).text();
+        let member = format!("{groups}<#members> vcard:hasMember </{name}/profile/card#me> .");
+        self.office.put_turtle(&at(PROJECT, "groups"), &member).expect(204);
+        self.add_user(name)
+    }
+
+    /// `kill -9`.
+    pub fn kill(&mut self) {
+        self.process.kill().unwrap();
+        self.process.wait().unwrap();
+    }
+
+    pub fn restart(&mut self) {
+        self.kill();
+        let (process, address, _) = launch(&self.data, &self.options);
+        self.process = process;
+        *self.office.address.lock().unwrap() = address;
+    }
+
+    pub fn process_id(&self) -> u32 {
+        self.process.id()
+    }
+
+    pub fn blob_count(&self) -> usize {
+        let entries =
+            |folder: PathBuf| std::fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path());
+        entries(self.data.join("blobs"))
+            .flat_map(entries)
+            .chain(entries(self.data.join("staging")))
+            .count()
+    }
+}
+
+impl Drop for Server {
+    fn drop(&mut self) {
+        self.kill();
+    }
+}
+
+fn launch(data: &Path, options: &[String]) -> (Child, String, String) {
+    let mut command = bimpod();
+    command
+        .args(["serve", "--listen", "127.0.0.1:0", "--base-url", BASE, "--log", "error", "--data"])
+        .arg(data);
+    let mut process = command.args(options).stdout(Stdio::piped()).spawn().unwrap();
+    let (mut output, mut greeting) =
+        (BufReader::new(process.stdout.take().unwrap()), String::new());
+    while !greeting.contains("listening on ") && output.read_line(&mut greeting).unwrap() > 0 {}
+    let address = greeting.split("listening on ").nth(1).and_then(|rest| rest.split(' ').next());
+    (process, address.expect("the server should start").into(), greeting)
+}
