@@ -8,8 +8,9 @@ use std::process::Command;
 const QUERY: &str = "SELECT ?id ?set ?name ?value ?unit ?si ?direct {
     { ?e a bot:Element } UNION { ?e a bot:Space } UNION { ?e a bimpod:Opening } UNION { ?e a bimpod:Feature }
     ?e props:globalIdIfcRoot_attribute_simple ?id; ?link ?p .
-    ?p bimpod:propertySet ?set; rdfs:label ?name; schema:value ?value .
-    OPTIONAL { ?p bimpod:unitName ?unit } OPTIONAL { ?p bimpod:siValue ?si }
+    ?p bimpod:propertySet ?set; rdfs:label ?name; bimpod:item? ?v .
+    ?v schema:value ?value FILTER NOT EXISTS { ?v bimpod:item [] }
+    OPTIONAL { ?v bimpod:unitName ?unit } OPTIONAL { ?v bimpod:siValue ?si }
     BIND(IRI(CONCAT(STR(?link), '_property_simple')) AS ?simple) BIND(EXISTS { ?e ?simple ?value } AS ?direct) }";
 
 /// A GlobalId, a set and a name, with each value, its unit's name, and its worth in SI.
@@ -97,7 +98,6 @@ fn values_and_units_are_ifcopenshell_s() {
         }
     }
     println!("{compared} values compared, {in_si} of them with a unit, {in_feet} in feet");
-    std::fs::write("/tmp/diffs.txt", differences.join("\n")).unwrap();
     assert!(
         differences.is_empty(),
         "{} differences: {:#?}",

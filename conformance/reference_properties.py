@@ -4,18 +4,22 @@
 usage: reference_properties.py MODEL.ifc
 
 Each row is [GlobalId, set, name, value, unit name, value in SI]; a list gives a row for each item.
+Two things differ from plain `get_psets`, which is also checked to give nothing beyond these rows:
+its dictionaries keep only the last of two properties or sets with one name, and IfcOpenShell
+scales masses to grams, where SI has kilograms.
 """
 
 import json
+import math
 import re
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
 import ifcopenshell
-import ifcopenshell.util.element
 import ifcopenshell.util.unit
+from ifcopenshell.util import element
 
 NEAREST_SCHEMA = {"IFC2X_FINAL": "IFC2X3", "IFC4X1": "IFC4", "IFC4X3": "IFC4X3_ADD2"}
 CELSIUS_ZERO = 273.15
@@ -28,33 +32,66 @@ def open_model(path: Path) -> ifcopenshell.file:
     return ifcopenshell.file.from_string(text)
 
 
-def unit_and_si(model: ifcopenshell.file, holder: Any, value: object) -> list[object]:
+def si_scale(unit: Any) -> float:
+    if unit.is_a("IfcDerivedUnit"):
+        return float(math.prod(si_scale(part.Unit) ** part.Exponent for part in unit.Elements))
+    scale: float = ifcopenshell.util.unit.get_unit_scale(unit)
+    return scale / 1000 if unit.UnitType == "MASSUNIT" else scale
+
+
+def unit_and_si(holder: Any, value: object) -> list[object]:
     has_unit = holder.is_a("IfcSimpleProperty") or holder.is_a("IfcPhysicalSimpleQuantity")
     if isinstance(value, bool) or not isinstance(value, int | float) or not has_unit:
         return [None, None]
-    unit = ifcopenshell.util.unit.get_property_unit(holder, model)
+    unit = ifcopenshell.util.unit.get_property_unit(holder, holder.file)
     if unit is None or unit.is_a("IfcMonetaryUnit"):
         return [None, None]
     if unit.is_a("IfcDerivedUnit"):
-        return [None, value * ifcopenshell.util.unit.get_unit_scale(unit)]
-    si = value * ifcopenshell.util.unit.get_unit_scale(unit)
-    si += CELSIUS_ZERO if unit.Name == "DEGREE_CELSIUS" else 0
-    return [ifcopenshell.util.unit.get_full_unit_name(unit), si]
+        return [None, value * si_scale(unit)]
+    offset = CELSIUS_ZERO if unit.Name == "DEGREE_CELSIUS" else 0
+    return [ifcopenshell.util.unit.get_full_unit_name(unit), value * si_scale(unit) + offset]
+
+
+def plain_items(value: object) -> list[object]:
+    items = value if isinstance(value, list | tuple) else [value]
+    return [item for item in items if isinstance(item, bool | int | float | str)]
+
+
+def named_values(definition: Any) -> Iterator[tuple[str, object, Any]]:
+    """Each name and value in a set, with the instance that holds it."""
+    if definition.is_a("IfcElementQuantity"):
+        for quantity in definition.Quantities:
+            yield quantity.Name, element.get_quantity([quantity], quantity.Name), quantity
+    elif definition.is_a("IfcPropertySet"):
+        for member in definition.HasProperties:
+            target = getattr(member, "PropertyReference", None)
+            value = target.Name if target else element.get_property([member], member.Name)
+            yield member.Name, value, member
+    else:
+        for name, value in element.get_property_definition(definition).items():
+            yield name, None if name == "id" else value, definition
+
+
+def rows_in(definitions: Iterable[Any]) -> list[list[object]]:
+    return [
+        [definition.Name or definition.is_a(), name or "", item, *unit_and_si(holder, item)]
+        for definition in definitions
+        for name, value, holder in named_values(definition)
+        for item in plain_items(value)
+    ]
 
 
 def rows(model: ifcopenshell.file) -> Iterator[list[object]]:
     for product in model.by_type("IfcElement") + model.by_type("IfcSpace"):
-        sets = ifcopenshell.util.element.get_psets(product, verbose=True)
-        for set_name, properties in sets.items():
-            set_id = properties.pop("id")
-            for name, found in properties.items():
-                # A predefined set, such as a door's lining, gives plain values.
-                found = found if isinstance(found, dict) else {"id": set_id, "value": found}
-                holder, value = model.by_id(found["id"]), found.get("value")
-                for item in value if isinstance(value, list | tuple) else [value]:
-                    if isinstance(item, bool | int | float | str):
-                        named = [product.GlobalId, set_name or holder.is_a(), name or "", item]
-                        yield named + unit_and_si(model, holder, item)
+        links = (r for r in product.IsDefinedBy if r.is_a("IfcRelDefinesByProperties"))
+        own = rows_in(link.RelatingPropertyDefinition for link in links)
+        of_type = rows_in(getattr(element.get_type(product), "HasPropertySets", None) or [])
+        found = own + [row for row in of_type if all(row[:2] != mine[:2] for mine in own)]
+        for set_name, values in element.get_psets(product).items():
+            for name, value in values.items():
+                for item in plain_items(value) if set_name and name != "id" else []:
+                    assert any(row[:3] == [set_name, name or "", item] for row in found)
+        yield from ([product.GlobalId, *row] for row in found)
 
 
 if __name__ == "__main__":

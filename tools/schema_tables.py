@@ -72,8 +72,8 @@ def rows(schema_name: str) -> Iterator[list[str]]:
             yield ["enum", name, " ".join(enumeration.enumeration_items())]
         elif select := declaration.as_select_type():
             yield ["select", name, " ".join(member.name() for member in select.select_list())]
-        else:
-            yield ["type", name, spelled(declaration.as_type_declaration().declared_type())]
+        elif defined := declaration.as_type_declaration():
+            yield ["type", name, spelled(defined.declared_type())]
 
 
 def main() -> None:

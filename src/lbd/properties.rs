@@ -2,7 +2,7 @@
 
 use super::describer::{Describer, Fact};
 use super::predicates::{attribute_name, local_name};
-use crate::ifc::{Attributes, Instance, Property, PropertyShape, Reading};
+use crate::ifc::{Attributes, Instance, Property, PropertyShape, Reading, Value};
 use crate::rdf::TermId;
 use crate::rdf::vocab::{opm, props};
 use foldhash::{HashMap, HashSet};
@@ -151,9 +151,15 @@ impl Describer<'_> {
         details.push(self.fact("propertySet", unfolding.set_name));
         match &property.shape {
             PropertyShape::Values(readings) => {
-                for reading in readings {
+                for (position, reading) in (1..).zip(readings) {
                     let value = self.add_reading(reading, &mut details);
                     unfolding.direct.push([self.direct_predicate(local, ""), value]);
+                    // The values on the node itself are a set, without order or repetition.
+                    if readings.len() > 1 {
+                        let position = self.literal(&Value::Integer(position), None);
+                        let position = self.fact("position", position);
+                        details.push(self.reading_node("item", reading, vec![position]));
+                    }
                 }
             }
             PropertyShape::Bounded { lower, upper, set_point } => {
@@ -164,7 +170,7 @@ impl Describer<'_> {
                 ];
                 for (reading, link, suffix) in parts {
                     let Some(reading) = reading else { continue };
-                    details.push(self.reading_node(link, reading));
+                    details.push(self.reading_node(link, reading, Vec::new()));
                     let value = self.literal(&reading.value, reading.ifc_type);
                     unfolding.direct.push([self.direct_predicate(local, suffix), value]);
                 }
@@ -172,8 +178,8 @@ impl Describer<'_> {
             PropertyShape::Table(rows) => {
                 for [defining, defined] in rows {
                     let cells = [
-                        self.reading_node("definingValue", defining),
-                        self.reading_node("definedValue", defined),
+                        self.reading_node("definingValue", defining, Vec::new()),
+                        self.reading_node("definedValue", defined, Vec::new()),
                     ];
                     let row = self.node("row", &cells);
                     details.push(self.fact("row", row));
@@ -193,8 +199,7 @@ impl Describer<'_> {
         self.node("property", &details)
     }
 
-    fn reading_node(&mut self, link: &str, reading: &Reading<'_>) -> Fact {
-        let mut details = Vec::new();
+    fn reading_node(&mut self, link: &str, reading: &Reading<'_>, mut details: Vec<Fact>) -> Fact {
         self.add_reading(reading, &mut details);
         let node = self.node("value", &details);
         self.fact(link, node)

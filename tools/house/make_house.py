@@ -33,7 +33,11 @@ ENTRANCE = {"West wall": [800]}
 ROOMS: dict[str, tuple[Point, Point, list[str]]] = {
     "Living room": ((300, 300, 0), (6700, 7400, WALL_HEIGHT), ["South", "North", "West", "Spine"]),
     "Bedroom": ((7100, 300, 0), (4600, 4700, WALL_HEIGHT), ["South", "East", "Spine", "Bathroom"]),
-    "Bathroom": ((7100, 5100, 0), (4600, 2600, WALL_HEIGHT), ["North", "East", "Spine", "Bathroom"]),
+    "Bathroom": (
+        (7100, 5100, 0),
+        (4600, 2600, WALL_HEIGHT),
+        ["North", "East", "Spine", "Bathroom"],
+    ),
 }
 
 house = Building("Example house")
@@ -224,7 +228,9 @@ def main() -> None:
     below = None
     for level, name in enumerate(STOREYS):
         height = float(level * STOREY_HEIGHT)
-        storey = house.product("IfcBuildingStorey", name, building, (0, 0, height), Elevation=height)
+        storey = house.product(
+            "IfcBuildingStorey", name, building, (0, 0, height), Elevation=height
+        )
         house.relate("IfcRelAggregates", building, storey)
         slab = add_slab(storey, "Floor slab", -SLAB, "FLOOR" if level else "BASESLAB")
         doors = DOORS if level else DOORS | ENTRANCE

@@ -104,6 +104,10 @@ fn every_kind_of_property_is_carried() {
         model.rows("?s", "[] props:unset [rdfs:label 'Unset'; bimpod:propertySet ?s]"),
         ["Set"]
     );
+    assert_eq!(
+        model.rows("?p ?v", "[] props:sizes/bimpod:item [bimpod:position ?p; schema:value ?v]"),
+        ["1 1", "2 2"]
+    );
     let row = "[] props:curve/bimpod:row [bimpod:definingValue/schema:value ?a; bimpod:definedValue/schema:value ?b]";
     assert_eq!(model.rows("?a ?b", row), ["1 7"]);
 }

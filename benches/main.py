@@ -1,0 +1,22 @@
+"""Runs the benchmarks that are named, or all, and prints a Markdown table."""
+
+import sys
+
+import documents
+import models
+
+BENCHMARKS = {
+    "upload": models.run_upload,
+    "queries": models.run_queries,
+    "documents": documents.run,
+    "growth": models.run_growth,
+    "busy": models.run_reads_during_conversion,
+}
+
+if __name__ == "__main__":
+    names = sys.argv[1:] or list(BENCHMARKS)
+    if unknown := set(names) - BENCHMARKS.keys():
+        sys.exit(f"unknown: {', '.join(unknown)}; choose from {', '.join(BENCHMARKS)}")
+    print("| work | bimpod | peers | target | |\n|---|---|---|---|---|")
+    for name in names:
+        BENCHMARKS[name]()

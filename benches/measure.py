@@ -1,0 +1,49 @@
+"""Timing, load, and the table of results."""
+
+import re
+import statistics
+import subprocess
+import tempfile
+import time
+from collections.abc import Callable
+
+from servers import Server
+
+CONNECTIONS = 32
+LOAD_SECONDS = 8
+
+
+def seconds(work: Callable[[], object]) -> float:
+    began = time.perf_counter()
+    work()
+    return time.perf_counter() - began
+
+
+def median_ms(work: Callable[[], object], runs: int) -> float:
+    """After one run to warm up."""
+    work()
+    return 1000 * statistics.median(seconds(work) for _ in range(runs))
+
+
+def rate(server: Server, path: str, script: str = "") -> float:
+    """Successful requests a second under wrk, after a short run to warm up."""
+    headers = server.headers | {"Accept": "text/turtle"}
+    with tempfile.NamedTemporaryFile("w", suffix=".lua") as lua:
+        lua.write(script)
+        lua.flush()
+        command = ["wrk", "-t1", f"-c{CONNECTIONS}", "--timeout", "30s", "-s", lua.name]
+        command += [f"-H{name}: {value}" for name, value in headers.items()]
+        for duration in (2, LOAD_SECONDS):
+            report = subprocess.check_output(
+                [*command, f"-d{duration}s", server.url(path)], text=True
+            )
+    if "Non-2xx" in report or "Socket errors" in report:
+        raise RuntimeError(f"requests failed:\n{report}")
+    return float(re.findall(r"Requests/sec:\s*([\d.]+)", report)[0])
+
+
+def report(
+    work: str, ours: str, peers: str = "", target: str = "", met: bool | None = None
+) -> None:
+    verdict = {None: "", True: "met", False: "MISSED"}[met]
+    print(f"| {work} | {ours} | {peers} | {target} | {verdict} |", flush=True)
