@@ -15,11 +15,8 @@ pub struct Property<'m> {
 pub enum PropertyShape<'m> {
     /// One value, or those of a list or an enumerated property, or none if unset.
     Values(Vec<Reading<'m>>),
-    Bounded {
-        lower: Option<Reading<'m>>,
-        upper: Option<Reading<'m>>,
-        set_point: Option<Reading<'m>>,
-    },
+    /// The lower bound, the upper bound and the set point.
+    Bounded(Box<[Option<Reading<'m>>; 3]>),
     /// Rows of a defining and a defined value.
     Table(Vec<[Reading<'m>; 2]>),
     /// Read its members with [`Property::members`].
@@ -75,11 +72,10 @@ impl<'m> Property<'m> {
                     instance.reference("EnumerationReference").and_then(|e| e.reference("Unit"));
                 PropertyShape::Values(readings("EnumerationValues", unit))
             }
-            "IfcPropertyBoundedValue" => PropertyShape::Bounded {
-                lower: readings("LowerBoundValue", unit).pop(),
-                upper: readings("UpperBoundValue", unit).pop(),
-                set_point: readings("SetPointValue", unit).pop(),
-            },
+            "IfcPropertyBoundedValue" => {
+                let parts = ["LowerBoundValue", "UpperBoundValue", "SetPointValue"];
+                PropertyShape::Bounded(Box::new(parts.map(|part| readings(part, unit).pop())))
+            }
             "IfcPropertyTableValue" => {
                 let defining = readings("DefiningValues", instance.reference("DefiningUnit"));
                 let defined = readings("DefinedValues", instance.reference("DefinedUnit"));
@@ -116,7 +112,7 @@ impl<'m> Property<'m> {
             declared.iter().zip(&attributes.values).filter_map(|(attribute, value)| {
                 let readings = Reading::all(value, &attribute.value_type, None, schema, units);
                 let name = attribute.name.into();
-                (!readings.is_empty()).then(|| {
+                (!readings.is_empty()).then_some({
                     (attribute.declared_by, Self { name, shape: PropertyShape::Values(readings) })
                 })
             });

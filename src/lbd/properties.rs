@@ -162,13 +162,10 @@ impl Describer<'_> {
                     }
                 }
             }
-            PropertyShape::Bounded { lower, upper, set_point } => {
-                let parts = [
-                    (lower, "lowerBound", "LowerBound"),
-                    (upper, "upperBound", "UpperBound"),
-                    (set_point, "setPoint", ""),
-                ];
-                for (reading, link, suffix) in parts {
+            PropertyShape::Bounded(parts) => {
+                let names =
+                    [("lowerBound", "LowerBound"), ("upperBound", "UpperBound"), ("setPoint", "")];
+                for (reading, (link, suffix)) in parts.iter().zip(names) {
                     let Some(reading) = reading else { continue };
                     details.push(self.reading_node(link, reading, Vec::new()));
                     let value = self.literal(&reading.value, reading.ifc_type);

@@ -47,9 +47,9 @@ proptest! {
     ) {
         let role = |at: usize| Role { in_default: graphs[at].1[0], named: graphs[at].1[1] };
         let mut dataset = Dataset::default();
-        for at in 0..2 {
+        for (at, (triples, _)) in graphs[..2].iter().enumerate() {
             let (mut builder, mut part, mut file) = (GraphBuilder::default(), GraphBuilder::default(), tempfile::tempfile().unwrap());
-            graphs[at].0.iter().for_each(|&ids| _ = part.insert(triple(ids).as_ref()));
+            triples.iter().for_each(|&ids| _ = part.insert(triple(ids).as_ref()));
             builder.absorb(part);
             builder.finish().write_file(&mut file).unwrap();
             let graph = Graph::from_file(crate::store::StoredBody::File(file).into_bytes().unwrap()).unwrap();

@@ -3,6 +3,7 @@
 
 pub(super) mod budget;
 mod guards;
+mod json_results;
 mod memory;
 mod results;
 

@@ -1,6 +1,6 @@
 //! Writes a query's answer. It is held in memory, so that a late failure still gets its own status.
 
-use super::QueryError;
+use super::{QueryError, json_results};
 use crate::rdf::vocab::PREFIXES;
 use crate::rdf::{RdfWriter, Syntax};
 use oxrdf::vocab::xsd;
@@ -34,10 +34,13 @@ pub fn write(
     format: ResultFormat,
     limit: usize,
 ) -> Result<Vec<u8>, QueryError> {
-    let out = Bounded { bytes: Vec::new(), limit };
+    let mut out = Bounded { bytes: Vec::new(), limit };
     let out = match (results, format) {
         (QueryResults::Boolean(answer), ResultFormat::Table(format)) => {
             QueryResultsSerializer::from_format(format).serialize_boolean_to_writer(out, answer)?
+        }
+        (QueryResults::Solutions(solutions), ResultFormat::Table(QueryResultsFormat::Json)) => {
+            json_results::write(solutions, &mut out).map(|()| out)?
         }
         (QueryResults::Solutions(solutions), ResultFormat::Table(format)) => {
             write_table(solutions, format, out)?
@@ -119,8 +122,12 @@ struct Bounded {
 }
 
 impl Write for Bounded {
-    #[inline]
     fn write(&mut self, more: &[u8]) -> io::Result<usize> {
+        self.write_all(more).map(|()| more.len())
+    }
+
+    #[inline]
+    fn write_all(&mut self, more: &[u8]) -> io::Result<()> {
         if self.bytes.len() + more.len() > self.limit {
             let cause = format!(
                 "the result is larger than {} bytes; narrow the query or use LIMIT",
@@ -129,7 +136,7 @@ impl Write for Bounded {
             return Err(io::Error::new(io::ErrorKind::FileTooLarge, cause));
         }
         self.bytes.extend_from_slice(more);
-        Ok(more.len())
+        Ok(())
     }
 
     fn flush(&mut self) -> io::Result<()> {

@@ -147,3 +147,19 @@ fn text_is_no_formula_in_a_spreadsheet() {
         "?x\n\"\\u003D1+1\"\n\"\\u0040SUM(A1)\"\n\"-2\"\n-3\n\"a=b\"\n"
     );
 }
+
+#[test]
+fn json_results_say_what_the_library_s_xml_says() {
+    let query =
+        r#"SELECT * { VALUES (?a ?ö) { (<x> "\"\n\\"@de) (UNDEF 1.5) (UNDEF UNDEF) ('' UNDEF) } }"#;
+    let read = |format| {
+        let text = run(&Dataset::default(), query, format, &budget()).unwrap();
+        let parsed = sparesults::QueryResultsParser::from_format(format).for_slice(&text).unwrap();
+        let sparesults::SliceQueryResultsParserOutput::Solutions(rows) = parsed else {
+            panic!("a table")
+        };
+        rows.map(|row| row.unwrap().values().to_vec()).collect::<Vec<_>>()
+    };
+    assert_eq!(read(QueryResultsFormat::Json).len(), 4);
+    assert_eq!(read(QueryResultsFormat::Json), read(QueryResultsFormat::Xml));
+}
