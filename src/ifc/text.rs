@@ -3,6 +3,7 @@
 use encoding_rs::{Encoding, WINDOWS_1252};
 use std::borrow::Cow;
 use std::fmt::Write;
+use unicode_normalization::UnicodeNormalization;
 
 pub struct Decoded<'a> {
     pub text: Cow<'a, str>,
@@ -12,11 +13,38 @@ pub struct Decoded<'a> {
 
 /// Decodes the bytes between a string's quotes, in one pass from left to right.
 pub fn decode(raw: &[u8]) -> Decoded<'_> {
-    // The standard allows only ASCII and UTF-8, but Windows exporters write their code page.
-    let escaped = match str::from_utf8(raw) {
-        Ok(text) => Cow::Borrowed(text),
-        Err(_) => WINDOWS_1252.decode_without_bom_handling(raw).0,
-    };
+    let mut decoded = unescape(raw);
+    // macOS writes an accent as a character of its own, which no typed query would match. Other
+    // text is left alone, because composing also replaces some of Japan's name kanji.
+    let is_accent =
+        |character| matches!(character, '\u{300}'..='\u{36f}' | '\u{3099}' | '\u{309a}');
+    if !decoded.text.is_ascii() && decoded.text.contains(is_accent) {
+        decoded.text = decoded.text.nfc().collect::<String>().into();
+    }
+    decoded
+}
+
+/// The standard allows only ASCII and UTF-8, but Windows exporters write their code page, and an
+/// editor may leave one such byte among UTF-8.
+fn characters(raw: &[u8]) -> Cow<'_, str> {
+    if let Ok(text) = str::from_utf8(raw) {
+        return text.into();
+    }
+    let windows = |bytes| WINDOWS_1252.decode_without_bom_handling(bytes).0;
+    let strays: usize = raw.utf8_chunks().map(|chunk| chunk.invalid().len()).sum();
+    let letters =
+        raw.utf8_chunks().flat_map(|chunk| chunk.valid().chars()).filter(|c| !c.is_ascii());
+    if letters.count() <= strays {
+        return windows(raw);
+    }
+    raw.utf8_chunks()
+        .flat_map(|chunk| [chunk.valid().into(), windows(chunk.invalid())])
+        .collect::<String>()
+        .into()
+}
+
+fn unescape(raw: &[u8]) -> Decoded<'_> {
+    let escaped = characters(raw);
     if !raw.iter().any(|byte| matches!(byte, b'\\' | b'\'' | b'\r' | b'\n')) {
         return Decoded { text: escaped, malformed: false };
     }

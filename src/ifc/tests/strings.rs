@@ -28,6 +28,8 @@ fn escapes_are_decoded_in_one_pass() {
         (r"\S\' 1", "§ 1"),
         (r"1 \S\'", "1 §"),
         ("two\r\n lines", "two lines"),
+        (r"Tu\X2\0308\X0\r", "Tür"),
+        (r"\X2\FA10\X0\", "\u{fa10}"),
     ] {
         assert_eq!(name_of(spelled), (text.into(), false), "{spelled}");
     }
@@ -49,11 +51,17 @@ fn a_malformed_escape_is_kept_with_a_warning() {
     assert_eq!(name_of(r"\X\4 \X\E4"), (r"\X\4 ä".into(), true));
 }
 
+#[test]
+fn raw_bytes_are_utf_8_where_most_of_them_are() {
+    assert_eq!(text::decode(b"Gr\xc3\xb6\xc3\x9fe T\xfcr").text, "Größe Tür");
+    assert_eq!(text::decode(b"T\xfcr \xd8\xbd").text, "Tür Ø½");
+}
+
 proptest! {
     #![proptest_config(seeded(300))]
 
     #[test]
-    fn any_text_survives_writing_and_reading(original in r"(?s)(.|['\\SXP02,)]){1,20}") {
+    fn any_text_survives_writing_and_reading(original in r"(?s)([^\p{Mn}]|['\\SXP02,)]){1,20}") {
         let mut spelled = String::new();
         text::encode(&original, &mut spelled);
         prop_assert!(spelled.is_ascii());
