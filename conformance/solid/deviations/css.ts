@@ -1,0 +1,3 @@
+import type { Deviation } from "./index.ts";
+
+export const css: Deviation[] = [];

@@ -1,0 +1,173 @@
+import { execFileSync, spawn } from "node:child_process";
+import { once } from "node:events";
+import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
+import { createRequire } from "node:module";
+import { type AddressInfo, createServer } from "node:net";
+import { tmpdir } from "node:os";
+import { resolve as absolute, join } from "node:path";
+import type { Account, Target } from "./target.ts";
+
+export interface RunningServer extends Target {
+  /** Ends with a slash. */
+  baseUrl: string;
+  /** Everything the server has printed so far, on either stream. */
+  output(): string;
+  /** Ends the process and removes its data. */
+  stop(): Promise<void>;
+}
+
+export interface RunningBimpod extends RunningServer {
+  /** Runs a subcommand on this server's data folder and returns what it printed. */
+  cli(args: string[], input?: string): string;
+}
+
+type Process = Pick<RunningServer, "output" | "stop">;
+
+export const COMMUNITY_PASSWORD: string = "a password for tests";
+
+// The Community Solid Server has no option for the interface it listens on.
+const LOOPBACK_ONLY: string = `
+const { Server } = require("node:net"), listen = Server.prototype.listen;
+Server.prototype.listen = function (port, ...rest) {
+  return listen.call(this, port, "127.0.0.1", ...rest.filter((x) => typeof x === "function"));
+};`;
+
+export async function freePort(): Promise<number> {
+  const probe = createServer().listen(0, "127.0.0.1");
+  await once(probe, "listening");
+  const { port } = probe.address() as AddressInfo;
+  await once(probe.close(), "close");
+  return port;
+}
+
+/** Starts a server and, once it prints `ready`, sets it up; a failure leaves nothing behind. */
+async function launch<T>(
+  [command, ...args]: [string, ...string[]],
+  folder: string,
+  ready: RegExp,
+  setUp: () => Promise<T>,
+): Promise<T & Process> {
+  const child = spawn(command, args, { cwd: folder, stdio: ["ignore", "pipe", "pipe"] });
+  const closed = new Promise<void>((resolve) => child.on("close", () => resolve()));
+  const kill = (): boolean => child.kill("SIGKILL");
+  process.once("exit", kill);
+  let output = "";
+  const stop = async (): Promise<void> => {
+    child.kill("SIGTERM");
+    const patience = setTimeout(kill, 5_000);
+    await closed;
+    clearTimeout(patience);
+    process.off("exit", kill);
+    rmSync(folder, { recursive: true, force: true });
+  };
+  try {
+    await new Promise<void>((resolve, reject) => {
+      let waiting = true;
+      for (const stream of [child.stdout, child.stderr]) {
+        stream.on("data", (chunk: Buffer) => {
+          output += chunk;
+          if (!waiting || !ready.test(output)) return;
+          waiting = false;
+          resolve();
+        });
+      }
+      child.on("error", reject);
+      closed.then(() => reject(new Error(`${command} ended:\n${output}`)));
+      setTimeout(() => reject(new Error(`${command} did not start:\n${output}`)), 240_000).unref();
+    });
+    return { ...(await setUp()), output: () => output, stop };
+  } catch (error) {
+    await stop();
+    throw error;
+  }
+}
+
+function account(baseUrl: string, name: string, clientId: string, clientSecret: string): Account {
+  const storage = `${baseUrl}${name}/`;
+  return { webId: `${storage}profile/card#me`, storage, clientId, clientSecret };
+}
+
+export async function startBimpod(extraArgs: string[] = []): Promise<RunningBimpod> {
+  if (!process.env.BIMPOD_BINARY) throw new Error("set BIMPOD_BINARY to the bimpod executable");
+  const binary = absolute(process.env.BIMPOD_BINARY);
+  const folder = mkdtempSync(join(tmpdir(), "bimpod-"));
+  const data = ["--data", join(folder, "data")];
+  const port = await freePort();
+  // Token verifiers accept plain HTTP for the name localhost only.
+  const origin = `http://localhost:${port}`;
+  const baseUrl = `${origin}/`;
+  const cli = (args: string[], input = ""): string =>
+    execFileSync(binary, [...args, ...data], { encoding: "utf8", input, stdio: "pipe" });
+  const addAccount = (name: string): Account => {
+    cli(["user", "add", name]);
+    const client = JSON.parse(cli(["client", "add", name]));
+    return account(baseUrl, name, client.client_id, client.client_secret);
+  };
+  const address = ["--listen", `127.0.0.1:${port}`, "--base-url", origin];
+  return launch(
+    [binary, "serve", ...data, ...address, ...extraArgs],
+    folder,
+    /listening on/,
+    async () => ({
+      baseUrl,
+      issuer: baseUrl,
+      alice: addAccount("alice"),
+      bob: addAccount("bob"),
+      cli,
+    }),
+  );
+}
+
+async function accountApi<T>(url: string, token?: string, body?: object): Promise<T> {
+  const response = await fetch(url, {
+    method: body ? "POST" : "GET",
+    headers: {
+      ...(body && { "content-type": "application/json" }),
+      ...(token && { authorization: `CSS-Account-Token ${token}` }),
+    },
+    body: JSON.stringify(body),
+  });
+  if (!response.ok) throw new Error(`${url}: ${response.status} ${await response.text()}`);
+  return response.json();
+}
+
+async function addCommunityAccount(baseUrl: string, name: string): Promise<Account> {
+  type Controls = { password: { create: string }; account: Record<string, string> };
+  const index = `${baseUrl}.account/`;
+  const { authorization: token } = await accountApi<{ authorization: string }>(
+    `${index}account/`,
+    undefined,
+    {},
+  );
+  const { controls } = await accountApi<{ controls: Controls }>(index, token);
+  const login = { email: `${name}@example.org`, password: COMMUNITY_PASSWORD };
+  await accountApi(controls.password.create, token, login);
+  const { webId } = await accountApi<{ webId: string }>(`${controls.account.pod}`, token, { name });
+  const { id, secret } = await accountApi<{ id: string; secret: string }>(
+    `${controls.account.clientCredentials}`,
+    token,
+    { name, webId },
+  );
+  return account(baseUrl, name, id, secret);
+}
+
+export async function startCommunityServer(): Promise<RunningServer> {
+  const folder = mkdtempSync(join(tmpdir(), "community-server-"));
+  const preload = join(folder, "loopback.cjs");
+  writeFileSync(preload, LOOPBACK_ONLY);
+  const script = createRequire(import.meta.url).resolve("@solid/community-server/bin/server.js");
+  const port = await freePort();
+  const baseUrl = `http://localhost:${port}/`;
+  const options = ["-c", "@css:config/file.json", "-f", join(folder, "data"), "-l", "info"];
+  return launch(
+    [process.execPath, "-r", preload, script, ...options, "-p", `${port}`, "-b", baseUrl],
+    folder,
+    /Listening to server/,
+    async () => ({
+      baseUrl,
+      issuer: baseUrl,
+      alice: await addCommunityAccount(baseUrl, "alice"),
+      bob: await addCommunityAccount(baseUrl, "bob"),
+    }),
+  );
+}
