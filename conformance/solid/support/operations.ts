@@ -75,7 +75,10 @@ const READ_ONLY: Partial<Operation> = { tried: [["Read"]] };
 export const OPERATIONS: Operation[] = [
   reading("GET"),
   reading("HEAD"),
-  writing("create", "PUT of", ["missing resource"], PLAIN),
+  // Not tried with Append: WAC leaves open whether that is enough to create by PUT.
+  writing("create", "PUT of", ["missing resource"], PLAIN, {
+    tried: [["Read"], ["Write"], ["Control"]],
+  }),
   writing("create", "PATCH of", ["missing resource"], addLabel(MARK)),
   writing("create", "POST to", ["container"], labelled(MARK)),
   writing("update", "PUT of", ["document"], labelled(MARK)),

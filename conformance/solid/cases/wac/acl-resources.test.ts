@@ -47,24 +47,30 @@ for (const kind of KINDS) {
   clause(`server-control-operation: the ACL of a ${kind} takes Control`, async (folder) => {
     const url = await create(folder, kind);
     const acl = await grant(url, forBob("Read", "Write", "Append"));
-    const writes: Record<string, Content> = {
+    const requests: Record<string, Content> = {
       GET: {},
       HEAD: {},
       PUT: aclFor(url, forBob("Control")),
       PATCH: n3Patch("solid:inserts { <#rule1> acl:mode acl:Read }"),
       DELETE: {},
     };
-    for (const [method, content] of Object.entries(writes)) {
+    for (const [method, content] of Object.entries(requests)) {
       expectStatus(await bob(method, acl, content), 403);
       expectStatus(await anonymous(method, acl, content), 401);
     }
     await grant(url, forBob("Control"));
     expectStatus(await bob("GET", url), 403);
-    for (const [method, content] of Object.entries(writes)) {
-      expectStatus(await bob(method, acl, content), SUCCESS);
+    for (const method of ["GET", "HEAD", "PUT", "PATCH"]) {
+      expectStatus(await bob(method, acl, requests[method]), SUCCESS);
     }
   });
 }
+
+clause("server-control-operation: Control alone deletes an ACL", async (folder) => {
+  const acl = await grant(await create(folder, "file"), forBob("Control"));
+  expectStatus(await bob("DELETE", acl), SUCCESS);
+  expectStatus(await alice("GET", acl), 404);
+});
 
 clause("server-control-operation: POST cannot make an ACL by its Slug", async (folder) => {
   const url = await create(folder, "file");
