@@ -5,6 +5,8 @@ mod identity;
 mod ifc;
 mod jobs;
 mod lbd;
+mod net;
+mod notifications;
 mod pod;
 mod project;
 mod rdf;

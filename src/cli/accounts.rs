@@ -1,26 +1,188 @@
 //! Account commands. They write to the catalog themselves, so they work while a server runs.
 
 use super::serve::BASE_URL_SETTING;
-use super::{Account, Outcome};
-use crate::identity::{self, Agent, BaseUrl};
+use super::{Data, Outcome};
+use crate::identity::{Agent, accounts};
 use crate::jobs::Triggers;
-use crate::pod::{Limits, Pods};
-use crate::store::{DataFolder, Store};
+use crate::net;
+use crate::pod::{Edit, Limits, PodError, Pods};
+use crate::store::{Account, Credential, CredentialKind, DataFolder, Store};
+use clap::{Args, Subcommand};
+use serde_json::json;
 
-pub async fn add_user(Account { name, data }: Account) -> Outcome {
-    let store = Store::open(&DataFolder::open(&data.folder)?)?;
-    let known_base = store.catalog.read(|snapshot| snapshot.setting(BASE_URL_SETTING))?;
-    // Before the first start there is no base URL, and a new pod stores none.
-    let base: BaseUrl = known_base.as_deref().unwrap_or("http://localhost").parse()?;
-    let pods = Pods::new(store, base, Limits::default(), Box::new(Triggers));
-    let account = name.clone();
-    pods.edit(&Agent::Anonymous, move |edit| edit.add_account_with_pod(&account)).await?;
-    let base = known_base.unwrap_or_default();
-    println!("Created the pod {base}/{name}/ for the WebID {base}/{name}/profile/card#me");
-    Ok(())
+#[derive(Args)]
+pub struct Target {
+    /// The account's name
+    name: String,
+    #[command(flatten)]
+    data: Data,
 }
 
-pub async fn create_token(Account { name, data }: Account) -> Outcome {
+#[derive(Subcommand)]
+pub enum UserCommand {
+    /// Create an account and the pod /NAME/, and print a link to set its password
+    Add(Target),
+    /// List all accounts
+    List(Data),
+    /// Shut an account out at once; its pod stays
+    Disable(Target),
+    /// Let a disabled account in again
+    Enable(Target),
+    /// Remove the password, sign browsers and apps out, and print a link to set a new one
+    Reset(Target),
+    /// Let someone sign in to an account through the office's own provider
+    Link {
+        #[command(flatten)]
+        target: Target,
+        /// What the provider calls them, by default their e-mail address; leave it out to unlink
+        sso_name: Option<String>,
+    },
+}
+
+#[derive(Subcommand)]
+pub enum TokenCommand {
+    /// Print a new Bearer token for an account
+    Create(Target),
+    /// List an account's tokens, clients, signed-in apps and browsers
+    List(Target),
+    /// End one of those, or all
+    Revoke {
+        #[command(flatten)]
+        target: Target,
+        /// An id from `token list`, or a token itself
+        #[arg(required_unless_present = "all", conflicts_with = "all")]
+        id: Option<String>,
+        /// All of them, and the account's notification channels
+        #[arg(long)]
+        all: bool,
+    },
+}
+
+#[derive(Subcommand)]
+pub enum ClientCommand {
+    /// Print credentials with which a program gets Solid-OIDC tokens for an account
+    Add(Target),
+}
+
+impl UserCommand {
+    pub async fn run(self) -> Outcome {
+        match self {
+            Self::Add(Target { name, data }) => {
+                DataFolder::open(&data.folder)?;
+                print_from(&data, move |edit, base| {
+                    edit.add_account_with_pod(&name)?;
+                    let created = format!(
+                        "Created the pod {base}/{name}/ for the WebID {base}/{name}/profile/card#me"
+                    );
+                    Ok(format!("{created}\n{}", password_link(edit, base, &name)?))
+                })
+                .await
+            }
+            Self::List(data) => {
+                print_from(&data, |edit, base| {
+                    Ok(lines(
+                        edit.snapshot.accounts()?.iter().map(|account| account_line(account, base)),
+                    ))
+                })
+                .await
+            }
+            Self::Disable(Target { name, data }) => {
+                print_from(&data, move |edit, _| {
+                    accounts::set_disabled(edit.transaction, &name, true)?;
+                    close_channels(edit, &name).map(|()| format!("Disabled {name}"))
+                })
+                .await
+            }
+            Self::Enable(Target { name, data }) => {
+                print_from(&data, move |edit, _| {
+                    Ok(accounts::set_disabled(edit.transaction, &name, false)
+                        .map(|()| format!("Enabled {name}"))?)
+                })
+                .await
+            }
+            Self::Reset(Target { name, data }) => {
+                print_from(&data, move |edit, base| {
+                    accounts::reset(edit.transaction, &name)?;
+                    close_channels(edit, &name)?;
+                    password_link(edit, base, &name)
+                })
+                .await
+            }
+            Self::Link { target: Target { name, data }, sso_name } => {
+                let done = sso_name.as_ref().map_or(format!("Unlinked {name}"), |sso_name| {
+                    format!("Linked {name} to {sso_name}")
+                });
+                print_from(&data, move |edit, _| {
+                    Ok(accounts::link(edit.transaction, &name, sso_name).map(|()| done)?)
+                })
+                .await
+            }
+        }
+    }
+}
+
+impl TokenCommand {
+    pub async fn run(self) -> Outcome {
+        match self {
+            Self::Create(Target { name, data }) => {
+                print_from(&data, move |edit, _| {
+                    Ok(accounts::create_credential(
+                        edit.transaction,
+                        CredentialKind::PersonalToken,
+                        &name,
+                    )?
+                    .secret)
+                })
+                .await
+            }
+            Self::List(Target { name, data }) => {
+                print_from(&data, move |edit, _| {
+                    accounts::find(edit.snapshot, &name)?;
+                    let mut listed = Vec::new();
+                    for kind in accounts::REVOCABLE {
+                        listed.extend(
+                            edit.snapshot
+                                .credentials_of(kind, &name)?
+                                .iter()
+                                .map(|credential| credential_line(kind, credential)),
+                        );
+                    }
+                    Ok(listed.join("\n"))
+                })
+                .await
+            }
+            Self::Revoke { target: Target { name, data }, id, .. } => {
+                print_from(&data, move |edit, _| {
+                    match id {
+                        Some(id) => accounts::revoke(edit.transaction, &name, &id)?,
+                        None => close_channels(edit, &name)
+                            .and(Ok(accounts::revoke_all(edit.transaction, &name)?))?,
+                    }
+                    Ok("Revoked".into())
+                })
+                .await
+            }
+        }
+    }
+}
+
+impl ClientCommand {
+    pub async fn run(self) -> Outcome {
+        let Self::Add(Target { name, data }) = self;
+        print_from(&data, move |edit, _| {
+            let client =
+                accounts::create_credential(edit.transaction, CredentialKind::Client, &name)?;
+            Ok(json!({ "client_id": client.id, "client_secret": client.secret }).to_string())
+        })
+        .await
+    }
+}
+
+/// Commits `work` and prints what it returns. It gets the base URL, which is empty before the first start.
+async fn print_from(
+    data: &Data,
+    work: impl FnOnce(&Edit<'_>, &str) -> Result<String, PodError> + Send + 'static,
+) -> Outcome {
     if !data.folder.exists() {
         return Err(format!(
             "there is no data folder {}; name yours with --data",
@@ -29,9 +191,60 @@ pub async fn create_token(Account { name, data }: Account) -> Outcome {
         .into());
     }
     let store = Store::open(&DataFolder::open(&data.folder)?)?;
+    let known_base = store.catalog.read(|snapshot| snapshot.setting(BASE_URL_SETTING))?;
+    // A new pod stores no base URL, so any will do until there is one.
+    let base = known_base.as_deref().unwrap_or("http://localhost").parse()?;
+    let pods = Pods::new(
+        store.into(),
+        net::Client::new(net::Policy::default()),
+        base,
+        Limits::default(),
+        Box::new(Triggers),
+    );
     println!(
         "{}",
-        store.catalog.write(move |transaction| identity::create_token(transaction, &name)).await?
+        pods.edit(&Agent::ANONYMOUS, move |edit| work(edit, &known_base.unwrap_or_default()))
+            .await?
     );
     Ok(())
+}
+
+fn password_link(edit: &Edit<'_>, base: &str, name: &str) -> Result<String, PodError> {
+    let link = accounts::create_password_link(edit.transaction, name)?;
+    Ok(format!("This link sets the password, once and within a week:\n{base}{link}"))
+}
+
+fn close_channels(edit: &Edit<'_>, name: &str) -> Result<(), PodError> {
+    Ok(edit.transaction.delete_channels_of(&edit.pods.base.web_id(name))?)
+}
+
+fn account_line(account: &Account, base: &str) -> String {
+    let state = match account {
+        Account { disabled: true, .. } => "disabled",
+        Account { password_hash: None, .. } => "no password",
+        Account { .. } => "active",
+    };
+    format!(
+        "{0}\t{state}\t{base}/{0}/profile/card#me\t{1}",
+        account.name,
+        account.sso_name.as_deref().unwrap_or_default()
+    )
+}
+
+/// An app names itself, so its name is printed as JSON and cannot steer the terminal.
+fn credential_line(kind: CredentialKind, credential: &Credential) -> String {
+    let created = jiff::Timestamp::from_second(credential.created / 1000).unwrap_or_default();
+    let app = [&credential.details["name"], &credential.details["client"]]
+        .into_iter()
+        .find(|name| name.is_string());
+    format!(
+        "{}\t{}\t{created}\t{}",
+        credential.id,
+        kind.name(),
+        app.map(ToString::to_string).unwrap_or_default()
+    )
+}
+
+fn lines(lines: impl Iterator<Item = String>) -> String {
+    lines.collect::<Vec<_>>().join("\n")
 }

@@ -3,11 +3,12 @@
 mod accounts;
 mod byte_size;
 mod convert;
+mod options;
 mod serve;
 mod welcome;
 
 use crate::pod;
-use clap::{Args, Parser, Subcommand};
+use clap::{Args, Parser};
 use std::path::PathBuf;
 use std::process::ExitCode;
 
@@ -21,36 +22,20 @@ const BAD_INPUT: u8 = 2;
 #[command(name = "bimpod", version)]
 enum Command {
     /// Run the server
-    Serve(serve::Options),
+    Serve(Box<options::ServeOptions>),
     /// Manage accounts
     #[command(subcommand)]
-    User(UserCommand),
-    /// Manage personal tokens
+    User(accounts::UserCommand),
+    /// Manage personal tokens, and see and end sign-ins
     #[command(subcommand)]
-    Token(TokenCommand),
+    Token(accounts::TokenCommand),
+    /// Manage the clients that act as an account
+    #[command(subcommand)]
+    Client(accounts::ClientCommand),
     /// Convert an IFC model to linked data
     Convert(convert::Options),
     #[command(name = pod::REHEARSAL_COMMAND, hide = true)]
     RehearseQueries,
-}
-
-#[derive(Subcommand)]
-enum UserCommand {
-    /// Create an account, and the pod /NAME/
-    Add(Account),
-}
-
-#[derive(Subcommand)]
-enum TokenCommand {
-    /// Print a new Bearer token for an account
-    Create(Account),
-}
-
-#[derive(Args)]
-struct Account {
-    name: String,
-    #[command(flatten)]
-    data: Data,
 }
 
 #[derive(Args)]
@@ -62,9 +47,10 @@ struct Data {
 
 pub fn run() -> ExitCode {
     let outcome = match Command::parse() {
-        Command::Serve(options) => block_on(serve::serve(options)),
-        Command::User(UserCommand::Add(account)) => block_on(accounts::add_user(account)),
-        Command::Token(TokenCommand::Create(account)) => block_on(accounts::create_token(account)),
+        Command::Serve(options) => block_on(serve::serve(*options)),
+        Command::User(command) => block_on(command.run()),
+        Command::Token(command) => block_on(command.run()),
+        Command::Client(command) => block_on(command.run()),
         Command::Convert(options) => convert::convert(&options),
         Command::RehearseQueries => pod::rehearse_queries().map_err(Into::into),
     };

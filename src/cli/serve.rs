@@ -1,10 +1,13 @@
 //! Start-up: from the options to a listening server.
 
-use super::{Data, Outcome, byte_size, welcome};
-use crate::identity::{self, Agent, BaseUrl};
+use super::options::ServeOptions;
+use super::{Outcome, welcome};
+use crate::identity::{Agent, Identity, accounts};
 use crate::jobs::{self, Triggers};
-use crate::pod::{Limits, PodError, Pods};
-use crate::store::{DataFolder, Store};
+use crate::net;
+use crate::notifications::Notifications;
+use crate::pod::{PodError, Pods};
+use crate::store::{CredentialKind, DataFolder, Store};
 use crate::web;
 use std::io::IsTerminal;
 use std::sync::Arc;
@@ -15,40 +18,7 @@ pub const BASE_URL_SETTING: &str = "base_url";
 /// How long a blob stays after its last resource is gone.
 const SWEEP_INTERVAL: Duration = Duration::from_secs(2);
 
-#[derive(clap::Args)]
-pub struct Options {
-    #[command(flatten)]
-    data: Data,
-    /// The address to listen on
-    #[arg(long, env = "BIMPOD_LISTEN", value_name = "HOST:PORT", default_value = "127.0.0.1:3000")]
-    listen: String,
-    /// The address that clients use, fixed at the first start [default: http:// and the listen address]
-    #[arg(long, env = "BIMPOD_BASE_URL", value_name = "URL")]
-    base_url: Option<BaseUrl>,
-    /// The name of the pod that the first start creates
-    #[arg(long, env = "BIMPOD_OFFICE", value_name = "NAME", default_value = "office")]
-    office: String,
-    /// The largest body that can be uploaded
-    #[arg(long, env = "BIMPOD_MAX_UPLOAD", value_name = "SIZE", default_value = "4GiB", value_parser = byte_size::parse)]
-    max_upload: u64,
-    /// How long a query may run
-    #[arg(long, env = "BIMPOD_QUERY_TIMEOUT", value_name = "SECONDS", default_value = "30", value_parser = seconds)]
-    query_timeout: Duration,
-    /// How much memory one query may use
-    #[arg(long, env = "BIMPOD_QUERY_MEMORY", value_name = "SIZE", default_value = "1GiB", value_parser = byte_size::parse)]
-    query_memory: u64,
-    /// The largest query result
-    #[arg(long, env = "BIMPOD_MAX_RESULT", value_name = "SIZE", default_value = "256MiB", value_parser = byte_size::parse)]
-    max_result: u64,
-    /// How much of the query indexes stays loaded between queries
-    #[arg(long, env = "BIMPOD_INDEX_MEMORY", value_name = "SIZE", default_value = "2GiB", value_parser = byte_size::parse)]
-    index_memory: u64,
-    /// The least important messages to log: error, warn or info
-    #[arg(long, env = "BIMPOD_LOG", value_name = "LEVEL", default_value = "info")]
-    log: tracing::Level,
-}
-
-pub async fn serve(options: Options) -> Outcome {
+pub async fn serve(options: ServeOptions) -> Outcome {
     let logger = tracing_subscriber::fmt().with_max_level(options.log).with_target(false);
     logger.with_ansi(std::io::stderr().is_terminal()).with_writer(std::io::stderr).init();
     let folder = DataFolder::open(&options.data.folder)?;
@@ -56,19 +26,23 @@ pub async fn serve(options: Options) -> Outcome {
     let listener = TcpListener::bind(&options.listen).await;
     let listener =
         listener.map_err(|error| format!("cannot listen on {}: {error}", options.listen))?;
-    let pods = Pods::new(
-        Store::open(&folder)?,
-        options.base_url(&listener)?,
-        options.limits(),
-        Box::new(Triggers),
-    );
+    let (store, base) = (Arc::new(Store::open(&folder)?), options.base_url(&listener)?);
+    let net = net::Client::new(options.outbound_policy(&base));
+    let pods =
+        Pods::new(store.clone(), net.clone(), base.clone(), options.limits(), Box::new(Triggers));
 
     match pods.store.catalog.read(|snapshot| snapshot.setting(BASE_URL_SETTING))? {
         None => {
-            let token = set_up(&pods, options.office.clone()).await?;
+            let (token, link) = set_up(&pods, options.office.clone()).await?;
             println!(
                 "{}",
-                welcome::first_start(&pods.base, &options.office, &token, &options.data.folder)
+                welcome::first_start(
+                    &pods.base,
+                    &options.office,
+                    &token,
+                    &link,
+                    &options.data.folder
+                )
             );
         }
         Some(known) if known != pods.base.as_str() => {
@@ -79,40 +53,28 @@ pub async fn serve(options: Options) -> Outcome {
     pods.store.blobs.clear_staging()?;
     keep_conversions_in_the_background()?;
     jobs::start_workers(&pods).await?;
+    let identity =
+        Identity::start(store, base, net, pods.limits.remote_lifetime, options.sso()).await?;
+    let notifications = Notifications::start(pods.clone(), identity.clone()).await?;
     let sweeper = pods.clone();
     std::thread::Builder::new()
         .name("sweeper".into())
         .spawn(move || sweep_blobs(&sweeper.store))?;
     println!("bimpod is listening on {} as {}/", listener.local_addr()?, pods.base);
-    Ok(web::serve(listener, pods).await?)
+    Ok(web::serve(listener, web::Services { pods, identity, notifications }).await?)
 }
 
-impl Options {
-    fn base_url(&self, listener: &TcpListener) -> Result<BaseUrl, Box<dyn std::error::Error>> {
-        let host = self.listen.rsplit_once(':').map_or("", |(host, _)| host);
-        let port = listener.local_addr()?.port();
-        Ok(self.base_url.clone().map_or_else(|| format!("http://{host}:{port}").parse(), Ok)?)
-    }
-
-    fn limits(&self) -> Limits {
-        Limits {
-            upload_bytes: self.max_upload,
-            query_time: self.query_timeout,
-            query_memory_bytes: self.query_memory as usize,
-            result_bytes: self.max_result as usize,
-            index_memory_bytes: self.index_memory,
-        }
-    }
-}
-
-/// Fixes the base URL and creates the office's pod, in one commit. Returns a token for the office.
-async fn set_up(pods: &Arc<Pods>, office: String) -> Result<String, PodError> {
-    let commit = pods.edit(&Agent::Anonymous, move |edit| {
+/// Fixes the base URL and creates the office's pod, in one commit. Returns a token and
+/// a password link for the office.
+async fn set_up(pods: &Arc<Pods>, office: String) -> Result<(String, String), PodError> {
+    let commit = pods.edit(&Agent::ANONYMOUS, move |edit| {
         edit.transaction.set_setting(BASE_URL_SETTING, edit.pods.base.as_str())?;
-        if !edit.snapshot.has_account(&office)? {
+        if edit.snapshot.account(&office)?.is_none() {
             edit.add_account_with_pod(&office)?;
         }
-        Ok(identity::create_token(edit.transaction, &office)?)
+        let token =
+            accounts::create_credential(edit.transaction, CredentialKind::PersonalToken, &office)?;
+        Ok((token.secret, accounts::create_password_link(edit.transaction, &office)?))
     });
     commit.await
 }
@@ -136,9 +98,4 @@ fn sweep_blobs(store: &Store) {
             tracing::error!("cannot remove unused blobs: {error}");
         }
     }
-}
-
-fn seconds(text: &str) -> Result<Duration, &'static str> {
-    let seconds = text.parse().ok().filter(|seconds| (0.001..=86_400.0).contains(seconds));
-    seconds.map(Duration::from_secs_f64).ok_or("give a number of seconds, up to 86400")
 }

@@ -3,7 +3,13 @@
 use crate::identity::BaseUrl;
 use std::path::Path;
 
-pub fn first_start(base: &BaseUrl, office: &str, token: &str, data: &Path) -> String {
+pub fn first_start(
+    base: &BaseUrl,
+    office: &str,
+    token: &str,
+    password_link: &str,
+    data: &Path,
+) -> String {
     let (project, data) = (format!("{base}/{office}/projects/house"), data.display());
     format!(
         "Created the pod {base}/{office}/ in {data}.
@@ -20,6 +26,10 @@ Ask for its walls:
 
   curl -H \"Authorization: Bearer $TOKEN\" -H 'Accept: text/csv' {project}/sparql \\
     --data-urlencode 'query=SELECT ?wall {{ ?wall a <https://pi.pauwel.be/voc/buildingelement#Wall> }}'
+
+To sign in to Solid apps, set the owner's password. This link works once, within a week:
+
+  {base}{password_link}
 
 Add a colleague, and make more tokens:
 

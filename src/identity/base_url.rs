@@ -1,5 +1,6 @@
 //! The server's public address, which is part of every WebID and IRI.
 
+use crate::net::Policy;
 use crate::store::ResourcePath;
 use std::fmt;
 use std::str::FromStr;
@@ -16,6 +17,15 @@ impl BaseUrl {
 
     pub fn url(&self, path: &ResourcePath) -> String {
         [&self.0, path.as_str()].concat()
+    }
+
+    /// Clients compare it as a string, with its slash.
+    pub fn issuer(&self) -> String {
+        [&self.0, "/"].concat()
+    }
+
+    pub fn is_loopback(&self) -> bool {
+        url::Url::parse(&self.0).is_ok_and(|url| Policy::is_loopback(&url))
     }
 
     pub fn web_id(&self, account: &str) -> String {

@@ -1,32 +1,69 @@
-//! Who is asking: accounts, their WebIDs, and personal tokens.
+//! Who is asking: accounts, personal tokens, and Solid-OIDC as a resource server and as a provider.
 
-mod accounts;
+mod access_tokens;
+pub mod accounts;
+mod agent;
 mod base_url;
-mod tokens;
+mod dpop;
+mod issuers;
+mod jwt;
+mod passwords;
+pub mod provider;
+mod replay;
+pub mod secrets;
+mod signing_key;
+mod sso;
+mod throttle;
 
-pub use accounts::{AccountError, add_account};
+pub use access_tokens::{Presented, TokenError};
+pub use agent::Agent;
 pub use base_url::BaseUrl;
-pub use tokens::{agent_of_token, create_token};
+pub use jwt::ALGORITHMS;
+pub use passwords::PasswordError;
+pub use sso::{SsoAttempt, SsoSettings};
 
+use crate::net;
+use crate::store::{Store, StoreError};
 use std::sync::Arc;
+use std::time::Duration;
 
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub enum Agent {
-    Anonymous,
-    WebId(Arc<str>),
+pub struct Identity {
+    pub base: BaseUrl,
+    pub sso: Option<SsoSettings>,
+    store: Arc<Store>,
+    net: Arc<net::Client>,
+    key: signing_key::SigningKey,
+    issuers: issuers::Issuers,
+    verified_tokens: access_tokens::VerifiedTokens,
+    seen_proofs: replay::SeenProofs,
+    throttle: throttle::Throttle,
 }
 
-impl Agent {
-    pub fn web_id(&self) -> Option<&str> {
-        match self {
-            Self::Anonymous => None,
-            Self::WebId(web_id) => Some(web_id),
-        }
-    }
-}
-
-impl From<Option<&str>> for Agent {
-    fn from(web_id: Option<&str>) -> Self {
-        web_id.map_or(Self::Anonymous, |web_id| Self::WebId(web_id.into()))
+impl Identity {
+    /// Other servers' profiles and keys are trusted for `remote_lifetime` after they were fetched.
+    pub async fn start(
+        store: Arc<Store>,
+        base: BaseUrl,
+        net: Arc<net::Client>,
+        remote_lifetime: Duration,
+        sso: Option<SsoSettings>,
+    ) -> Result<Arc<Self>, StoreError> {
+        let (key, is_first_start) =
+            store.catalog.write(signing_key::SigningKey::load_or_create).await?;
+        Ok(Arc::new(Self {
+            base,
+            sso,
+            store,
+            net,
+            key,
+            issuers: issuers::Issuers::new(remote_lifetime),
+            verified_tokens: access_tokens::VerifiedTokens::new(),
+            seen_proofs: replay::SeenProofs::new(if is_first_start {
+                0
+            } else {
+                jwt::now_seconds()
+            }),
+            throttle: throttle::Throttle::default(),
+        }))
     }
 }

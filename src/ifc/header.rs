@@ -2,13 +2,14 @@
 
 use super::error::SyntaxError;
 use super::lexer::{Lexer, Token};
-use super::{Release, Value, WarningKind, Warnings};
+use super::{Release, Schema, Value, WarningKind, Warnings};
 
 pub struct Header {
     pub release: Release,
     pub declared_schema: String,
     /// The program that wrote the file.
     pub exporter: Option<String>,
+    pub(super) schema: &'static Schema,
     /// The offset just past `DATA;`.
     pub(super) end: usize,
 }
@@ -56,7 +57,8 @@ impl Header {
                 format!("the schema {declared_schema} was read as {}", release.name())
             });
         }
-        Ok(Self { release, declared_schema, exporter, end: lexer.position })
+        let schema = if exact { release.schema() } else { release.widened_schema() };
+        Ok(Self { release, schema, declared_schema, exporter, end: lexer.position })
     }
 }
 

@@ -13,7 +13,6 @@ pub struct Model {
     pub(super) references: References,
     pub(super) referrers: References,
     numbering: Numbering,
-    schema: &'static Schema,
     warnings: Warnings,
     has_lines: bool,
 }
@@ -39,8 +38,7 @@ impl Model {
     fn index(text: Bytes) -> Result<Self, SyntaxError> {
         let mut warnings = Warnings::default();
         let header = Header::read(&text, &mut warnings)?;
-        let schema = header.release.schema();
-        let mut stretches = scan::scan(&text, header.end, schema)?;
+        let mut stretches = scan::scan(&text, header.end, header.schema)?;
         let mut records = Vec::with_capacity(stretches.iter().map(|s| s.list.len()).sum());
         for stretch in &mut stretches {
             records.extend(std::mem::take(&mut stretch.list));
@@ -59,7 +57,6 @@ impl Model {
             references,
             referrers,
             numbering,
-            schema,
             warnings,
             has_lines: true,
         };
@@ -68,7 +65,7 @@ impl Model {
     }
 
     pub fn schema(&self) -> &'static Schema {
-        self.schema
+        self.header.schema
     }
 
     pub fn instance(&self, id: u64) -> Option<Instance<'_>> {
@@ -83,7 +80,7 @@ impl Model {
     /// The instances of `entity` and its subtypes, in the order of the file.
     pub fn instances_of(&self, entity: &str) -> impl Iterator<Item = Instance<'_>> + use<'_> {
         let wanted: Vec<_> =
-            self.schema.entities().iter().map(|known| known.is_a(entity)).collect();
+            self.schema().entities().iter().map(|known| known.is_a(entity)).collect();
         self.instances().filter(move |instance| {
             wanted.get(usize::from(instance.record().entity)) == Some(&true)
         })

@@ -2,6 +2,7 @@
 
 use super::instance::Attributes;
 use super::{Declaration, Instance, Schema, Type, Unit, Units, Value};
+use foldhash::HashMap;
 use std::borrow::Cow;
 
 /// Complex properties hold other properties, which a broken file may do in a circle.
@@ -28,6 +29,8 @@ pub struct Reading<'m> {
     pub value: Value<'m>,
     pub ifc_type: Option<&'static str>,
     pub unit: Option<Unit>,
+    /// In its list, from 1, counting values that were dropped.
+    pub position: i64,
 }
 
 impl<'m> Instance<'m> {
@@ -79,7 +82,12 @@ impl<'m> Property<'m> {
             "IfcPropertyTableValue" => {
                 let defining = readings("DefiningValues", instance.reference("DefiningUnit"));
                 let defined = readings("DefinedValues", instance.reference("DefinedUnit"));
-                PropertyShape::Table(defining.into_iter().zip(defined).map(Into::into).collect())
+                let mut defined: HashMap<_, _> =
+                    defined.into_iter().map(|cell| (cell.position, cell)).collect();
+                let rows = defining.into_iter().filter_map(|first| {
+                    defined.remove(&first.position).map(|second| [first, second])
+                });
+                PropertyShape::Table(rows.collect())
             }
             "IfcPropertyReferenceValue" => {
                 let target = instance.reference("PropertyReference");
@@ -132,7 +140,7 @@ impl<'m> Reading<'m> {
             Type::Named(_) => (declared, std::slice::from_ref(value)),
             Type::Aggregate(_, element) => (&**element, value.items()),
         };
-        let reading = |item: &Value<'m>| {
+        let reading = |(position, item): (i64, &Value<'m>)| {
             let ifc_type = match (item, declared) {
                 (Value::Null | Value::Derived | Value::Reference(_), _) => return None,
                 (Value::Typed(name, _), _) => schema.declaration(name).map(|(name, _)| name),
@@ -154,9 +162,9 @@ impl<'m> Reading<'m> {
             };
             let unit =
                 value.as_number().and_then(|_| units.resolve(ifc_type.unwrap_or_default(), unit));
-            Some(Self { value, ifc_type, unit })
+            Some(Self { value, ifc_type, unit, position })
         };
-        items.iter().filter_map(reading).collect()
+        (1..).zip(items).filter_map(reading).collect()
     }
 
     /// Stands for a referenced material, organisation, document or date.
@@ -170,6 +178,7 @@ impl<'m> Reading<'m> {
             value: Value::Text(name),
             ifc_type: target.entity().map(|entity| entity.name),
             unit: None,
+            position: 1,
         })
     }
 }

@@ -103,12 +103,18 @@ impl Records {
             Value,
         }
         let (mut depth, mut attribute, mut after) = (1, 0usize, After::Open);
+        // A bit for each depth, set inside a typed value such as `IFCREAL(...)`.
+        let mut typed = 0u64;
         loop {
             let token = lexer.next()?;
             match token {
                 Token::Comma | Token::Close => {
                     if after == After::Comma || (after == After::Open && token == Token::Comma) {
                         self.flaw(record, WarningKind::MissingValue, lexer, "leaves out a value");
+                    }
+                    if token == Token::Comma && typed >> depth & 1 == 1 {
+                        let what = "has a comma in a single value; it was dropped";
+                        self.flaw(record, WarningKind::NotANumber, lexer, what);
                     }
                     if token == Token::Comma {
                         attribute += usize::from(depth == 1);
@@ -129,6 +135,7 @@ impl Records {
                     if depth > MAX_NESTING {
                         return Err(too_deep(lexer));
                     }
+                    typed = typed & !(1 << depth) | u64::from(token != Token::Open) << depth;
                     after = After::Open;
                     continue;
                 }

@@ -65,7 +65,11 @@ fn read_stretch(
             })?,
             Token::Semicolon => {}
             token if is_keyword(token, "END-ISO-10303-21") => {
-                return Ok(Stretch { records, next: None });
+                let second = memchr::memmem::find(&text[lexer.position..], b"ISO-10303-21");
+                let cause = "a second model follows the end of the first; give each on its own";
+                return second.map_or(Ok(Stretch { records, next: None }), |at| {
+                    Err(SyntaxError::new(lexer.position + at, cause))
+                });
             }
             token if is_keyword(token, "ENDSEC") || is_keyword(token, "DATA") => {
                 lexer.position = lexer.start;

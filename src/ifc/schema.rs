@@ -36,6 +36,19 @@ impl Release {
         }
     }
 
+    /// For a file of a release between ours, which has entities of both its neighbours.
+    pub(super) fn widened_schema(self) -> &'static Schema {
+        static IFC4: LazyLock<Schema> =
+            LazyLock::new(|| Release::Ifc4.schema().with_entities_of(Release::Ifc4x3.schema()));
+        static IFC4X3: LazyLock<Schema> =
+            LazyLock::new(|| Release::Ifc4x3.schema().with_entities_of(Release::Ifc4.schema()));
+        match self {
+            Self::Ifc2x3 => self.schema(),
+            Self::Ifc4 => &IFC4,
+            Self::Ifc4x3 => &IFC4X3,
+        }
+    }
+
     pub fn schema(self) -> &'static Schema {
         static IFC2X3: LazyLock<Schema> =
             LazyLock::new(|| Schema::parse(include_str!("../../vocab/ifc2x3.tsv")));
@@ -51,6 +64,7 @@ impl Release {
     }
 }
 
+#[derive(Clone)]
 pub struct Schema {
     entities: Vec<Entity>,
     /// Keyed by upper-case name, as files spell it.
@@ -58,6 +72,7 @@ pub struct Schema {
     declarations: HashMap<String, (&'static str, Declaration)>,
 }
 
+#[derive(Clone)]
 pub struct Entity {
     pub name: &'static str,
     /// This entity's name, then its supertypes' up to the root.
@@ -96,6 +111,7 @@ pub enum Aggregation {
 }
 
 /// A named type that is not an entity.
+#[derive(Clone)]
 pub enum Declaration {
     Defined(Type),
     Enumeration,
@@ -133,6 +149,18 @@ impl Schema {
     pub(super) fn entity_number(&self, keyword: &[u8]) -> Option<u16> {
         let found = self.entity_numbers.get(keyword);
         found.or_else(|| self.entity_numbers.get(&keyword.to_ascii_uppercase()[..])).copied()
+    }
+
+    fn with_entities_of(&self, other: &Self) -> Self {
+        let mut both = self.clone();
+        for entity in other.entities.iter().filter(|entity| self.entity(entity.name).is_none()) {
+            both.entity_numbers.insert(
+                entity.name.as_bytes().to_ascii_uppercase().into(),
+                both.entities.len() as u16,
+            );
+            both.entities.push(entity.clone());
+        }
+        both
     }
 
     fn parse(table: &'static str) -> Self {

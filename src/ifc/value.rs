@@ -103,9 +103,9 @@ impl<'a> Value<'a> {
             Token::Open => Self::List(Self::parse_list(lexer, depth + 1)?),
             Token::Keyword(name) => {
                 lexer.expect(Token::Open, "`(`")?;
-                match Self::parse_list(lexer, depth + 1)?.into_iter().next() {
-                    None | Some(Self::Null) => Self::Null,
-                    Some(inner) => Self::Typed(upper_case(name), Box::new(inner)),
+                match <[Self; 1]>::try_from(Self::parse_list(lexer, depth + 1)?) {
+                    Err(_) | Ok([Self::Null]) => Self::Null,
+                    Ok([inner]) => Self::Typed(upper_case(name), Box::new(inner)),
                 }
             }
             _ => return Err(lexer.unexpected("a value")),

@@ -18,7 +18,7 @@ pub fn history(job: &JobRecord) -> Result<ModelHistory, PodError> {
 /// It needs no rights of its own: what it makes is read under the model's ACL.
 pub fn run(pods: &Arc<Pods>, job: &JobRecord, version: u64) -> Result<Conclusion, Failure> {
     let history = history(job)?;
-    let file = pods.inspect(&Agent::Anonymous, |access| {
+    let file = pods.inspect(&Agent::ANONYMOUS, |access| {
         Ok(access.snapshot.bytes(&history.upload(access, version)?)?)
     })?;
     let model = in_background(|| Model::read(file))?;

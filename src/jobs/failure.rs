@@ -37,7 +37,7 @@ impl From<ReadError> for Failure {
 impl From<PodError> for Failure {
     fn from(error: PodError) -> Self {
         let status = match error {
-            PodError::Store(_) => 500,
+            PodError::Store(_) | PodError::GroupsMissing(_) => 500,
             PodError::Forbidden(_) | PodError::Unauthenticated(_) => 403,
             _ => 409,
         };

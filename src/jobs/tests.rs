@@ -10,8 +10,14 @@ use std::time::Duration;
 async fn queued() -> (tempfile::TempDir, Arc<Pods>, ResourcePath) {
     let folder = tempfile::tempdir().unwrap();
     let store = Store::open(&DataFolder::open(folder.path()).unwrap()).unwrap();
-    let pods = Pods::new(store, "http://h".parse().unwrap(), Limits::default(), Box::new(Triggers));
-    let job = pods.edit(&Agent::Anonymous, |edit| {
+    let pods = Pods::new(
+        store.into(),
+        crate::net::Client::new(Default::default()),
+        "http://h".parse().unwrap(),
+        Limits::default(),
+        Box::new(Triggers),
+    );
+    let job = pods.edit(&Agent::ANONYMOUS, |edit| {
         let project = ResourcePath::parse("/o/projects/p/")?;
         let model =
             edit.put(&project.join("local/models/m"), Kind::Binary, "a/b", &Body::inline(HOUSE))?;

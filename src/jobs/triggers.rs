@@ -20,6 +20,10 @@ impl Conventions for Triggers {
         project::source(snapshot, path)
     }
 
+    fn is_history(&self, path: &ResourcePath, source: &ResourcePath) -> bool {
+        project::is_history(path, source)
+    }
+
     fn partitions(
         &self,
         snapshot: &Snapshot<'_>,
@@ -52,6 +56,7 @@ impl Conventions for Triggers {
             }
             project::restore_aggregation(edit, resource)?;
         } else if let Some(history) = history_of_model(resource) {
+            history.check_room()?;
             let task = Task::ConvertModel { version: history.latest_version(edit)? };
             edit.start_job(&history.project.join("jobs/"), task.to_json(), &resource.path)?;
         }

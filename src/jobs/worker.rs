@@ -75,7 +75,7 @@ async fn attempt(pods: &Arc<Pods>, job: &JobRecord) -> Result<(), Failure> {
     let conclusion: Conclusion =
         conclusion.map_err(|panic| Failure::permanent(500, panic.to_string()))??;
     let job = job.clone();
-    let commit = pods.edit(&Agent::from(job.submitter.as_deref()), move |edit| {
+    let commit = pods.edit(&Agent::new(job.submitter.as_deref()), move |edit| {
         // Deleting a job's input deletes the job, and then its work is not wanted.
         if edit.snapshot.job(&job.path)?.is_some() {
             let outcome = Some(conclusion(edit)?.to_string());
@@ -86,7 +86,11 @@ async fn attempt(pods: &Arc<Pods>, job: &JobRecord) -> Result<(), Failure> {
         }
         Ok(())
     });
-    Ok(commit.await?)
+    let outcome = commit.await;
+    if let Err(PodError::GroupsMissing(urls)) = &outcome {
+        pods.fetch_groups(urls).await;
+    }
+    Ok(outcome?)
 }
 
 async fn record_failure(
@@ -94,7 +98,7 @@ async fn record_failure(
     job: JobRecord,
     failure: Arc<Failure>,
 ) -> Result<(), PodError> {
-    let commit = pods.edit(&Agent::from(job.submitter.as_deref()), move |edit| {
+    let commit = pods.edit(&Agent::new(job.submitter.as_deref()), move |edit| {
         if edit.snapshot.job(&job.path)?.is_none() {
             return Ok(());
         }

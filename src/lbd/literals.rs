@@ -2,8 +2,8 @@
 
 use super::describer::{Describer, Fact};
 use crate::ifc::{Reading, Value};
-use crate::rdf::TermId;
 use crate::rdf::vocab::{qudt, schema, unit};
+use crate::rdf::{self, TermId};
 use oxrdf::vocab::xsd;
 use oxrdf::{Literal, LiteralRef, NamedNodeRef};
 use oxsdatatypes::{Date, DateTime, Duration, Time};
@@ -57,7 +57,11 @@ impl Describer<'_> {
     }
 
     pub fn typed(&mut self, text: &str, datatype: NamedNodeRef<'_>) -> TermId {
-        self.graph.term(LiteralRef::new_typed_literal(text, datatype))
+        let literal = LiteralRef::new_typed_literal(text, datatype);
+        match rdf::canonical(literal.into()) {
+            Some(respelled) => self.graph.term(&respelled),
+            None => self.graph.term(literal),
+        }
     }
 }
 

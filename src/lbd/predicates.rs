@@ -41,6 +41,11 @@ pub fn local_name(name: &str) -> String {
     local
 }
 
+/// RDF/XML needs a predicate to end in an XML name, which a number or a sign alone is not.
+pub fn xml_ending(local: &str) -> &'static str {
+    if crate::rdf::ends_in_xml_name(local) { "" } else { "_" }
+}
+
 fn is_separator(character: char) -> bool {
     character.is_whitespace() || "_-.,:;/\\()[]{}'\"".contains(character)
 }

@@ -1,7 +1,7 @@
 //! Attributes, properties and quantities: each as a direct value, and as a node with its details.
 
 use super::describer::{Describer, Fact};
-use super::predicates::{attribute_name, local_name};
+use super::predicates::{attribute_name, local_name, xml_ending};
 use crate::ifc::{Attributes, Instance, Property, PropertyShape, Reading, Value};
 use crate::rdf::TermId;
 use crate::rdf::vocab::{opm, props};
@@ -133,7 +133,7 @@ impl Describer<'_> {
         let node = self.property_node(property, &local, 0, &mut unfolding);
         Rc::new(Described {
             identity: [set_name, self.text(&property.name)],
-            node: [self.term(props::PREFIX, &local), node],
+            node: [self.graph.iri(&[props::PREFIX.1, &local, xml_ending(&local)]), node],
             direct: unfolding.direct,
         })
     }
@@ -151,12 +151,12 @@ impl Describer<'_> {
         details.push(self.fact("propertySet", unfolding.set_name));
         match &property.shape {
             PropertyShape::Values(readings) => {
-                for (position, reading) in (1..).zip(readings) {
+                for reading in readings {
                     let value = self.add_reading(reading, &mut details);
                     unfolding.direct.push([self.direct_predicate(local, ""), value]);
                     // The values on the node itself are a set, without order or repetition.
                     if readings.len() > 1 {
-                        let position = self.literal(&Value::Integer(position), None);
+                        let position = self.literal(&Value::Integer(reading.position), None);
                         let position = self.fact("position", position);
                         details.push(self.reading_node("item", reading, vec![position]));
                     }

@@ -3,7 +3,8 @@
 use super::acl::{Acl, Authorization};
 use super::{Modes, PodError, Pods};
 use crate::identity::Agent;
-use crate::store::{Kind, ResourcePath, Snapshot};
+use crate::store::{ResourcePath, Snapshot};
+use std::cell::RefCell;
 use std::sync::Arc;
 
 /// An agent's view of one moment of the catalog.
@@ -11,6 +12,8 @@ pub struct Access<'a> {
     pub pods: &'a Pods,
     pub snapshot: &'a Snapshot<'a>,
     pub agent: &'a Agent,
+    /// Documents on other servers that a decision needed, and that were not at hand.
+    pub(super) missing_groups: RefCell<Vec<String>>,
 }
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -32,11 +35,21 @@ impl EffectiveAcl {
         };
         self.acl.authorizations.iter().filter(applies)
     }
+
+    fn modes(&self, is_wanted: impl Fn(&Authorization) -> bool) -> Modes {
+        self.authorizations()
+            .filter(|rule| is_wanted(rule))
+            .fold(Modes::NONE, |modes, rule| modes | rule.modes)
+    }
 }
 
 impl Access<'_> {
     /// The resource need not exist.
     pub fn rights(&self, path: &ResourcePath) -> Result<Rights, PodError> {
+        self.rights_of(self.agent, path)
+    }
+
+    pub fn rights_of(&self, agent: &Agent, path: &ResourcePath) -> Result<Rights, PodError> {
         let map = |rights: Rights, change: fn(Modes) -> Modes| Rights {
             user: change(rights.user),
             public: change(rights.public),
@@ -45,24 +58,38 @@ impl Access<'_> {
             let all_or_none = |modes: Modes| {
                 if modes.includes(Modes::CONTROL) { Modes::ALL } else { Modes::NONE }
             };
-            return Ok(map(self.rights(&subject)?, all_or_none));
+            return Ok(map(self.rights_of(agent, &subject)?, all_or_none));
         }
         if let Some(source) = self.pods.conventions.source(self.snapshot, path)? {
-            return Ok(map(self.rights(&source)?, |modes| modes & (Modes::READ | Modes::CONTROL)));
+            return Ok(map(self.rights_of(agent, &source)?, |modes| {
+                modes & (Modes::READ | Modes::CONTROL)
+            }));
         }
-        let mut rights = Rights::default();
-        for rule in self.effective_acl(path)?.authorizations() {
-            if rule.everyone {
-                rights.public |= rule.modes;
+        let described = path.described();
+        let acl = self.effective_acl(described.as_ref().unwrap_or(path))?;
+        let mut user = Modes::NONE;
+        // Groups come last, so that nobody waits for another server over rights that they have anyway.
+        for by_group in [false, true] {
+            for rule in acl.authorizations() {
+                if !user.includes(rule.modes) && self.is_named_by(agent, rule, by_group)? {
+                    user |= rule.modes;
+                }
             }
-            if !rights.user.includes(rule.modes) && self.is_named_by(rule)? {
-                rights.user |= rule.modes;
-            }
         }
-        if self.agent.web_id() == Some(&self.pods.base.web_id(path.pod())) {
-            rights.user |= Modes::CONTROL;
+        let public = acl.modes(|rule| rule.everyone);
+        // An ACL that names no origin trusts every app, or else none could be used with it.
+        if let Some(origin) =
+            agent.origin().filter(|_| acl.authorizations().any(|rule| !rule.origins.is_empty()))
+        {
+            user =
+                user & acl.modes(|rule| {
+                    rule.origins.iter().any(|named| named.trim_end_matches('/') == origin)
+                }) | public;
         }
-        Ok(rights)
+        if agent.web_id() == Some(&self.pods.base.web_id(path.pod())) {
+            user |= Modes::CONTROL;
+        }
+        Ok(Rights { user, public })
     }
 
     pub fn may(&self, mode: Modes, path: &ResourcePath) -> Result<bool, PodError> {
@@ -74,14 +101,20 @@ impl Access<'_> {
         if rights.user.includes(mode) {
             return Ok(rights);
         }
-        Err(self.refusal(if path.is_acl() { Modes::CONTROL } else { mode }))
+        if let Some(origin) = self.agent.origin().filter(|_| self.agent.web_id().is_some())
+            && self.rights_of(&self.agent.clone().through(None), path)?.user.includes(mode)
+        {
+            return Err(PodError::ForbiddenOrigin(origin.into()));
+        }
+        Err(self.refusal(if path.is_acl() { Modes::CONTROL } else { mode.without(rights.user) }))
     }
 
     pub fn refusal(&self, lacking: Modes) -> PodError {
         let mode = lacking.names().next().unwrap_or_default();
-        match self.agent {
-            Agent::Anonymous => PodError::Unauthenticated(mode),
-            Agent::WebId(_) => PodError::Forbidden(mode),
+        if self.agent.web_id().is_some() {
+            PodError::Forbidden(mode)
+        } else {
+            PodError::Unauthenticated(mode)
         }
     }
 
@@ -96,28 +129,16 @@ impl Access<'_> {
         Err(PodError::NotFound)
     }
 
-    fn is_named_by(&self, rule: &Authorization) -> Result<bool, PodError> {
-        let Some(web_id) = self.agent.web_id() else { return Ok(rule.everyone) };
-        if rule.everyone || rule.authenticated || rule.agents.iter().any(|agent| agent == web_id) {
-            return Ok(true);
+    fn is_named_by(
+        &self,
+        agent: &Agent,
+        rule: &Authorization,
+        by_group: bool,
+    ) -> Result<bool, PodError> {
+        let Some(web_id) = agent.web_id() else { return Ok(rule.everyone) };
+        if by_group {
+            return self.is_in_any(web_id, &rule.groups);
         }
-        for group in &rule.groups {
-            if self.is_member(web_id, group)? {
-                return Ok(true);
-            }
-        }
-        Ok(false)
-    }
-
-    /// A group that is not an RDF document on this server has no members.
-    fn is_member(&self, web_id: &str, group: &str) -> Result<bool, PodError> {
-        let Some(path) = self.pods.base.path_of(group) else { return Ok(false) };
-        let holds_rdf = |kind| matches!(kind, Kind::Document | Kind::Acl | Kind::Container);
-        let Some(document) = self.snapshot.resource(&path)?.filter(|found| holds_rdf(found.kind))
-        else {
-            return Ok(false);
-        };
-        let groups = self.pods.caches.groups(self, &document)?;
-        Ok(groups.get(group).is_some_and(|members| members.contains(web_id)))
+        Ok(rule.everyone || rule.authenticated || rule.agents.iter().any(|agent| agent == web_id))
     }
 }

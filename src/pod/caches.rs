@@ -1,22 +1,17 @@
 //! What is kept in memory. Documents are keyed by their content, so no entry can be out of date.
 
 use super::acl::Acl;
+use super::groups::{self, Groups};
 use super::query::Partition;
 use super::{Access, PodError};
 use crate::rdf::Graph;
-use crate::rdf::vocab::vcard;
 use crate::store::{ContentHash, Resource, ResourcePath, Snapshot};
-use foldhash::{HashMap, HashSet};
-use oxrdf::{NamedOrBlankNode, Term};
 use quick_cache::sync::{Cache, DefaultLifecycle};
 use quick_cache::{DefaultHashBuilder, OptionsBuilder, Weighter};
 use std::hash::Hash;
 use std::sync::Arc;
 
 const DOCUMENT_CACHE_BYTES: u64 = 32 << 20;
-
-/// The members of each group in a document.
-pub type Groups = HashMap<String, HashSet<String>>;
 
 /// Each value lies beside its size in bytes.
 type SizedCache<Key, Value> = Cache<Key, (Arc<Value>, u64), BySize>;
@@ -64,16 +59,7 @@ impl Caches {
         document: &Resource,
     ) -> Result<Arc<Groups>, PodError> {
         load(&self.groups, (document.path.clone(), document.hash), document.size * 2, || {
-            let mut groups = Groups::default();
-            access.for_each_triple(document, |triple| {
-                if let (NamedOrBlankNode::NamedNode(group), Term::NamedNode(member)) =
-                    (triple.subject, triple.object)
-                    && triple.predicate == vcard::HAS_MEMBER
-                {
-                    groups.entry(group.into_string()).or_default().insert(member.into_string());
-                }
-            })?;
-            Ok(groups)
+            Ok(groups::groups_in(access.triples(document)?))
         })
     }
 

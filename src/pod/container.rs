@@ -6,6 +6,7 @@ use crate::store::Member;
 use foldhash::HashSet;
 use oxrdf::vocab::xsd;
 use oxrdf::{LiteralRef, NamedNodeRef, NamedOrBlankNode, Term, TermRef, Triple, TripleRef};
+use std::convert::Infallible;
 use xxhash_rust::xxh3::xxh3_64_with_seed;
 
 /// Solid has a member's media type as a class ([Protocol, 4.2.1](https://solidproject.org/TR/protocol#contained-resource-metadata)).
@@ -92,38 +93,60 @@ impl Listing {
         })
     }
 
+    /// The triples that the server keeps and a client cannot change: containment, and each member's metadata.
+    pub fn kept_triples(&self) -> HashSet<Triple> {
+        let mut kept = HashSet::default();
+        let mut keep = |triple: TripleRef<'_>| {
+            kept.insert(triple.into_owned());
+            Ok::<_, Infallible>(())
+        };
+        let container = NamedNodeRef::new_unchecked(&self.url);
+        let Ok(()) =
+            self.for_each_member(|_, url| keep(TripleRef::new(container, ldp::CONTAINS, url)));
+        let Ok(()) = self.for_each_member_triple(keep);
+        kept
+    }
+
     /// The triples of a client's body that are the container's own. A client may send back what it
-    /// read, but cannot change what the container holds.
-    pub fn own_triples_in(&self, mut sent: Vec<Triple>) -> Result<Vec<Triple>, PodError> {
+    /// read, or leave out all that the server keeps, but cannot change that.
+    pub fn own_triples_in(&self, sent: Vec<Triple>) -> Result<Vec<Triple>, PodError> {
+        let kept = self.kept_triples();
         let members: HashSet<_> = self.members.iter().map(|member| member.name.as_str()).collect();
-        let is_member =
-            |url: &str| url.strip_prefix(&self.url).is_some_and(|name| members.contains(name));
-        let mut claimed = HashSet::default();
-        sent.retain(|triple| {
-            let NamedOrBlankNode::NamedNode(subject) = &triple.subject else { return true };
-            let object = if let Term::NamedNode(iri) = &triple.object { iri.as_str() } else { "" };
-            let is_own = subject.as_str() == self.url;
-            let is_kept_by_server = match triple.predicate.as_ref() {
-                ldp::CONTAINS if is_own => {
-                    claimed.insert(object.to_owned());
-                    true
-                }
-                rdf::TYPE => [ldp::PREFIX.1, MEDIA_TYPES, pim::STORAGE.as_str()]
-                    .iter()
-                    .any(|start| object.starts_with(start)),
-                other => matches!(other, stat::SIZE | stat::MTIME | dcterms::MODIFIED),
+        let (mut own, mut contained) = (Vec::new(), HashSet::default());
+        for triple in sent {
+            let subject = if let NamedOrBlankNode::NamedNode(iri) = &triple.subject {
+                iri.as_str()
+            } else {
+                ""
             };
-            !(is_kept_by_server && (is_own || is_member(subject.as_str())))
-        });
-        if claimed.is_empty()
-            || (claimed.len() == members.len() && claimed.iter().all(|url| is_member(url)))
-        {
-            return Ok(sent);
+            let object = if let Term::NamedNode(iri) = &triple.object { iri.as_str() } else { "" };
+            let is_server_type = [ldp::PREFIX.1, MEDIA_TYPES, pim::STORAGE.as_str()]
+                .iter()
+                .any(|start| object.starts_with(start));
+            let is_kept = match (subject.strip_prefix(&self.url), triple.predicate.as_ref()) {
+                (Some(""), rdf::TYPE) if is_server_type => continue,
+                (Some(""), ldp::CONTAINS) => contained.insert(object.to_owned()) | true,
+                (Some(name), rdf::TYPE) => members.contains(name) && is_server_type,
+                (Some(name), stat::SIZE | stat::MTIME | dcterms::MODIFIED) => {
+                    members.contains(name)
+                }
+                _ => false,
+            };
+            if !is_kept {
+                own.push(triple);
+            } else if !kept.contains(&triple) {
+                return Err(Self::protected());
+            }
         }
-        Err(PodError::Conflict(
-            "a container's ldp:contains triples change only as its members are created and deleted"
-                .into(),
-        ))
+        if contained.is_empty() || contained.len() == members.len() {
+            Ok(own)
+        } else {
+            Err(Self::protected())
+        }
+    }
+
+    pub fn protected() -> PodError {
+        PodError::Conflict("a container's ldp:contains triples, and its members' types, sizes and times, change only with its members".into())
     }
 
     fn for_each_member<E>(

@@ -13,6 +13,9 @@ pub trait Conventions: Send + Sync {
         path: &ResourcePath,
     ) -> Result<Option<ResourcePath>, StoreError>;
 
+    /// Whether `path` tells of an earlier state of its `source`. A query sees it only as a named graph.
+    fn is_history(&self, path: &ResourcePath, source: &ResourcePath) -> bool;
+
     /// The containers below `root`, in order, whose documents share a query index of their own.
     fn partitions(
         &self,
@@ -43,8 +46,9 @@ pub struct Traits {
     pub permanent: Option<&'static str>,
     /// Creating it takes Control of its container, in place of Append.
     pub needs_control: bool,
-    /// In a query it is only a named graph, as an old version is.
-    pub outside_default_graph: bool,
+    /// The server or other people rely on reading it as RDF.
+    pub must_be_rdf: bool,
+    pub max_bytes: Option<u64>,
     /// The content type of a body that is sent with none, or with a client's default.
     pub usual_type: Option<&'static str>,
     /// The body is never RDF, whatever the client says.

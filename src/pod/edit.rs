@@ -1,6 +1,7 @@
 //! Changes within one commit, on the server's own authority.
 
-use super::{Access, PodError};
+use super::{Access, Modes, PodError};
+use crate::identity::Agent;
 use crate::rdf::{self, Syntax};
 use crate::store::{Body, Kind, NewJob, Resource, ResourcePath, Transaction};
 use oxrdf::Triple;
@@ -58,24 +59,37 @@ impl<'a> Edit<'a> {
         Ok(self.transaction.copy(original, path, kind)?)
     }
 
-    /// Removes whatever there is of `path`, its ACL, and all that it holds.
+    /// Removes whatever there is of `path`, its ACL and description, and all that it holds.
     pub fn remove(&self, path: &ResourcePath) -> Result<(), PodError> {
         let resources = if path.is_container() {
             self.snapshot.subtree(path, &[])?
         } else {
-            self.snapshot
-                .resource(path)?
-                .into_iter()
-                .chain(self.snapshot.resource(&path.acl())?)
-                .collect()
+            let own = [path.clone(), path.acl(), path.description()];
+            own.iter()
+                .filter_map(|path| self.snapshot.resource(path).transpose())
+                .collect::<Result<_, _>>()?
         };
+        // Its ACL goes with it, so now is the last moment to tell who may hear of that.
+        let mut listeners = Vec::new();
+        for channel in self.snapshot.channels_under(path.as_str())? {
+            let subscriber =
+                Agent::new(channel.subscriber.as_deref()).through(channel.origin.as_deref());
+            let is_removed = path.is_container() || channel.topic == *path;
+            if is_removed && self.rights_of(&subscriber, &channel.topic)?.user.includes(Modes::READ)
+            {
+                listeners.push(channel.id);
+            }
+        }
         for resource in resources.iter().rev() {
             self.transaction.delete(resource, self.agent.web_id())?;
             if resource.kind == Kind::Graph {
                 self.pods.caches.forget_graph(resource);
             }
         }
-        Ok(())
+        let revision = self.snapshot.revision()?;
+        Ok(listeners
+            .iter()
+            .try_for_each(|id| self.transaction.set_channel_readable_until(id, revision))?)
     }
 
     /// Queues a job in `queue`, with this edit's agent as its submitter.

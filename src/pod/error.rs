@@ -1,5 +1,6 @@
-use crate::identity::AccountError;
+use crate::identity::accounts::AccountError;
 use crate::rdf::ParseError;
+use crate::rdf::patch::PatchError;
 use crate::rdf::query::QueryError;
 use crate::store::{InvalidPath, StoreError};
 
@@ -10,6 +11,13 @@ pub enum PodError {
     Unauthenticated(&'static str),
     #[error("you do not have the {0} access that this needs")]
     Forbidden(&'static str),
+    #[error("you have the access that this needs, but the ACL does not give it to apps at {0}")]
+    ForbiddenOrigin(String),
+    /// The decision rests on group documents at these URLs. See [`super::Pods::with_groups`].
+    #[error("the groups that decide on this could not be fetched in time")]
+    GroupsMissing(Vec<String>),
+    #[error("{0}")]
+    TooMany(String),
     #[error("there is no such resource")]
     NotFound,
     /// The resource cannot be changed in this way by anyone.
@@ -75,5 +83,16 @@ impl From<std::io::Error> for PodError {
 impl From<tokio::task::JoinError> for PodError {
     fn from(error: tokio::task::JoinError) -> Self {
         Self::Store(StoreError::Failed(error.to_string()))
+    }
+}
+
+impl From<PatchError> for PodError {
+    fn from(error: PatchError) -> Self {
+        match error {
+            PatchError::Syntax { cause, line } => Self::Malformed { cause, line },
+            PatchError::Invalid(cause) => Self::Invalid(cause),
+            PatchError::DoesNotApply(_) => Self::Conflict(error.to_string()),
+            PatchError::Query(error) => Self::Query(error),
+        }
     }
 }

@@ -1,6 +1,6 @@
 //! Resources, containers, access control and queries: the only door to what is stored.
 //!
-//! A request goes through [`Pods::read`], [`Pods::put`], [`Pods::post`], [`Pods::delete`] or
+//! A request goes through [`Pods::read`], [`Pods::write`], [`Pods::patch`], [`Pods::delete`] or
 //! [`Pods::query`], as an agent. The server's own work goes through [`Pods::edit`].
 
 mod access;
@@ -11,14 +11,19 @@ mod conventions;
 mod derived_acl;
 mod edit;
 mod error;
+mod evaluation;
+mod groups;
 mod modes;
 mod new_pod;
+mod patch;
 mod preconditions;
 mod query;
 mod read;
+mod rehearsal;
 mod subjects;
 mod upload;
 mod write;
+mod write_rules;
 
 pub use access::{Access, Rights};
 pub use container::Listing;
@@ -27,11 +32,14 @@ pub use edit::Edit;
 pub use error::PodError;
 pub use modes::Modes;
 pub use preconditions::{EntityTags, Preconditions, Validators};
-pub use query::{QueryRequest, REHEARSAL_COMMAND, rehearse_queries};
+pub use query::QueryRequest;
 pub use read::{Content, Found};
+pub use rehearsal::{REHEARSAL_COMMAND, rehearse_queries};
 pub use upload::{Destination, Upload, UploadPlan};
+pub use write::Written;
 
 use crate::identity::{Agent, BaseUrl};
+use crate::net;
 use crate::store::{Snapshot, Store};
 use caches::Caches;
 use std::sync::Arc;
@@ -46,22 +54,28 @@ pub struct Limits {
     pub result_bytes: usize,
     /// For the query indexes that stay loaded between queries.
     pub index_memory_bytes: u64,
+    /// How long a group on another server is trusted after it was fetched.
+    pub remote_lifetime: Duration,
 }
 
 /// All pods of one server.
 pub struct Pods {
-    pub store: Store,
+    pub store: Arc<Store>,
+    pub net: Arc<net::Client>,
     pub base: BaseUrl,
     pub limits: Limits,
     conventions: Box<dyn Conventions>,
     caches: Caches,
+    remote_groups: net::Recent<groups::Groups>,
+    patch_turns: patch::Turns,
     query_slots: Arc<Semaphore>,
-    rehearsals: query::Rehearsals,
+    rehearsals: rehearsal::Rehearsals,
 }
 
 impl Pods {
     pub fn new(
-        store: Store,
+        store: Arc<Store>,
+        net: Arc<net::Client>,
         base: BaseUrl,
         limits: Limits,
         conventions: Box<dyn Conventions>,
@@ -69,11 +83,14 @@ impl Pods {
         let cores = std::thread::available_parallelism().map_or(2, usize::from);
         Arc::new(Self {
             store,
+            net,
+            remote_groups: groups::remote_cache(limits.remote_lifetime),
+            patch_turns: patch::Turns::default(),
             base,
             caches: Caches::new(limits.index_memory_bytes),
             limits,
             conventions,
-            rehearsals: query::Rehearsals::default(),
+            rehearsals: rehearsal::Rehearsals::default(),
             query_slots: Arc::new(Semaphore::new(2 * cores)),
         })
     }
@@ -84,7 +101,10 @@ impl Pods {
         agent: &Agent,
         work: impl FnOnce(&Access<'_>) -> Result<T, PodError>,
     ) -> Result<T, PodError> {
-        self.store.catalog.read(|snapshot| work(&self.access(snapshot, agent)))
+        self.store.catalog.read(|snapshot| {
+            let access = self.access(snapshot, agent);
+            access.unless_groups_are_missing(work(&access))
+        })
     }
 
     /// Makes changes in the name of `agent`, all in one commit. `work` checks the rights it needs.
@@ -99,11 +119,12 @@ impl Pods {
     {
         let (pods, agent) = (self.clone(), agent.clone());
         self.store.catalog.write(move |transaction| {
-            work(&Edit::new(pods.access(transaction, &agent), transaction))
+            let edit = Edit::new(pods.access(transaction, &agent), transaction);
+            edit.unless_groups_are_missing(work(&edit))
         })
     }
 
     fn access<'a>(&'a self, snapshot: &'a Snapshot<'a>, agent: &'a Agent) -> Access<'a> {
-        Access { pods: self, snapshot, agent }
+        Access { pods: self, snapshot, agent, missing_groups: Default::default() }
     }
 }

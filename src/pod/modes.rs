@@ -31,6 +31,14 @@ impl Modes {
         self & other == other
     }
 
+    /// The modes of these that `held` does not wholly give.
+    pub fn without(self, held: Self) -> Self {
+        let lacking = Self::EACH
+            .into_iter()
+            .filter(|(mode, ..)| self.includes(*mode) && !held.includes(*mode));
+        lacking.fold(Self::NONE, |modes, (mode, ..)| modes | mode)
+    }
+
     /// As `WAC-Allow` spells them.
     pub fn names(self) -> impl Iterator<Item = &'static str> {
         Self::EACH

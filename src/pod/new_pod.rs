@@ -1,7 +1,7 @@
 //! A new account and its pod. The templates hold only relative IRIs, so they suit any base URL.
 
 use super::{Edit, PodError};
-use crate::identity;
+use crate::identity::accounts;
 use crate::store::ResourcePath;
 
 const DOCUMENTS: [(&str, &str); 5] = [
@@ -14,7 +14,7 @@ const DOCUMENTS: [(&str, &str); 5] = [
 
 impl Edit<'_> {
     pub fn add_account_with_pod(&self, name: &str) -> Result<(), PodError> {
-        identity::add_account(self.transaction, name)?;
+        accounts::add(self.transaction, name)?;
         let root = ResourcePath::parse(&format!("/{name}/"))?;
         for (path, turtle) in DOCUMENTS {
             self.put_turtle(&root.join(path), turtle)?;

@@ -10,6 +10,9 @@ use bytes::Bytes;
 use oxrdf::Triple;
 use std::sync::Arc;
 
+/// Anyone who is signed in may write to an inbox.
+const MAX_MESSAGE_BYTES: u64 = 1 << 20;
+
 pub struct Found {
     pub rights: Rights,
     pub validators: Validators,
@@ -37,6 +40,12 @@ pub enum Content {
     Service,
 }
 
+impl Content {
+    pub fn is_rdf(&self) -> bool {
+        !matches!(self, Self::Stored { syntax: None, .. })
+    }
+}
+
 impl Pods {
     pub fn read(&self, agent: &Agent, path: &ResourcePath) -> Result<Found, PodError> {
         self.inspect(agent, |access| {
@@ -51,9 +60,21 @@ impl Pods {
 
     /// With those that hold in every pod.
     pub fn traits(&self, path: &ResourcePath) -> Traits {
+        if let Some(subject) = path.described() {
+            return Traits {
+                read_only: self.traits(&subject).read_only,
+                must_be_rdf: true,
+                ..Traits::default()
+            };
+        }
         let mut traits = self.conventions.traits(path);
-        if path.is_pod_root() || path.acl_subject().is_some_and(|subject| subject.is_pod_root()) {
+        let in_pod = &path.as_str()[path.pod().len() + 2..];
+        if matches!(in_pod, "" | ".acl") {
             traits.permanent = Some("a pod's root and its ACL cannot be deleted");
+        }
+        traits.must_be_rdf |= path.is_acl() || in_pod == "profile/card";
+        if in_pod.starts_with("inbox/") {
+            traits.max_bytes = Some(MAX_MESSAGE_BYTES);
         }
         traits
     }
@@ -114,7 +135,7 @@ impl Access<'_> {
     fn stored_content(&self, resource: Resource) -> Result<(Validators, Content), PodError> {
         let mut validators = Validators::of(&resource);
         let content = match resource.kind {
-            Kind::Document | Kind::Acl | Kind::Binary => Content::Stored {
+            Kind::Document | Kind::Acl | Kind::Description | Kind::Binary => Content::Stored {
                 body: self.snapshot.body(&resource)?,
                 size: resource.size,
                 syntax: Syntax::readable(&resource.content_type)
@@ -142,11 +163,18 @@ impl Access<'_> {
         Ok((validators, content))
     }
 
-    /// For the resources that have no row: a graph's subjects, and the ACLs of derived resources.
+    /// For the resources that have no row: a graph's subjects, the ACLs of derived resources,
+    /// and descriptions that are empty or are a container's own triples.
     fn generated_content(
         &self,
         path: &ResourcePath,
     ) -> Result<Option<(Validators, Content)>, PodError> {
+        if let Some(subject) = path.described() {
+            let Some(subject) = self.snapshot.resource(&subject)? else { return Ok(None) };
+            let own =
+                if subject.kind == Kind::Container { self.triples(&subject)? } else { Vec::new() };
+            return Ok(Some((Validators::of(&subject), Content::Triples(own))));
+        }
         if let Some(derived) = path.acl_subject() {
             let Some(source) = self.pods.conventions.source(self.snapshot, &derived)? else {
                 return Ok(None);

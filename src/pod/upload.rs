@@ -24,23 +24,29 @@ pub enum Destination {
 }
 
 /// A write that would be allowed, so its body is worth receiving.
+#[derive(Clone)]
 pub struct UploadPlan {
     pub max_bytes: u64,
     pub(super) destination: Destination,
     pub(super) preconditions: Preconditions,
     pub(super) kind: Kind,
+    /// What it takes of the resource itself.
+    pub(super) mode: Modes,
+    /// For a patch, the state that it was applied to: a revision, or no resource.
+    pub(super) based_on: Option<Option<i64>>,
     /// `None` only for a container that is sent without a body.
     pub(super) content_type: Option<String>,
 }
 
 /// A body that has been checked against its plan.
+#[derive(Clone)]
 pub struct Upload {
     pub(super) plan: UploadPlan,
     pub(super) body: Body,
 }
 
 impl Destination {
-    fn path(&self) -> &ResourcePath {
+    pub(super) fn path(&self) -> &ResourcePath {
         let (Self::At(path) | Self::Within { wanted: path, .. }) = self;
         path
     }
@@ -56,26 +62,44 @@ impl Pods {
         preconditions: Preconditions,
     ) -> Result<UploadPlan, PodError> {
         self.inspect(agent, |access| match &destination {
-            Destination::At(path) => access.check_put(path, &preconditions).map(drop),
+            Destination::At(path) => access.check_put(path, Modes::WRITE, &preconditions).map(drop),
             Destination::Within { container, wanted } => {
                 access.check_post(container, wanted, &preconditions)
             }
         })?;
+        self.plan(destination, content_type, preconditions)
+    }
+
+    /// Checks no rights.
+    pub(super) fn plan(
+        &self,
+        destination: Destination,
+        content_type: Option<&str>,
+        preconditions: Preconditions,
+    ) -> Result<UploadPlan, PodError> {
         let path = destination.path();
-        let content_type = self.effective_type(path, content_type)?;
+        let (traits, content_type) = (self.traits(path), self.effective_type(path, content_type)?);
         let is_rdf = content_type.as_deref().and_then(Syntax::readable).is_some();
-        let (kind, max_bytes) = match (path.is_container(), path.is_acl()) {
-            (true, _) => (Kind::Container, MAX_CONTROL_DOCUMENT_BYTES),
-            (_, true) if is_rdf => (Kind::Acl, MAX_CONTROL_DOCUMENT_BYTES),
-            (_, true) => return Err(rdf_only("an ACL")),
-            _ if is_rdf => (Kind::Document, MAX_RDF_BYTES),
-            _ => (Kind::Binary, u64::MAX),
+        let (kind, max_bytes) = match path.described() {
+            _ if traits.must_be_rdf && !is_rdf => return Err(rdf_only("this resource")),
+            Some(subject) if subject.is_container() => {
+                (Kind::Container, MAX_CONTROL_DOCUMENT_BYTES)
+            }
+            Some(_) => (Kind::Description, MAX_CONTROL_DOCUMENT_BYTES),
+            None if path.is_container() => (Kind::Container, MAX_CONTROL_DOCUMENT_BYTES),
+            None if path.is_acl() => (Kind::Acl, MAX_CONTROL_DOCUMENT_BYTES),
+            None if is_rdf => (Kind::Document, MAX_RDF_BYTES),
+            None => (Kind::Binary, u64::MAX),
         };
+        let max_bytes =
+            max_bytes.min(self.limits.upload_bytes).min(traits.max_bytes.unwrap_or(u64::MAX));
         Ok(UploadPlan {
-            max_bytes: max_bytes.min(self.limits.upload_bytes),
+            max_bytes,
             destination,
             preconditions,
             kind,
+            mode: Modes::WRITE,
+            based_on: None,
             content_type,
         })
     }
@@ -95,6 +119,7 @@ impl Pods {
                     return Err(PodError::Invalid(format!("invalid ACL: {fault}")));
                 }
             }
+            (Kind::Binary, ..) => {}
             (_, Some(syntax), _) => {
                 rdf::for_each_triple(&body.bytes()?, syntax, &url, |_| Ok::<_, PodError>(()))?
             }
@@ -121,6 +146,19 @@ impl Pods {
             (None, None) if path.is_container() => Ok(None),
             (None, None) => Err(PodError::malformed("the request needs a Content-Type header")),
         }
+    }
+}
+
+impl UploadPlan {
+    /// For a client that asks for an `ldp:NonRDFSource`, whatever the body's type.
+    pub fn keep_opaque(&mut self, pods: &Pods) -> Result<(), PodError> {
+        if self.kind == Kind::Container || pods.traits(self.destination.path()).must_be_rdf {
+            return Err(PodError::Conflict(
+                "this resource is RDF, so it cannot be an ldp:NonRDFSource".into(),
+            ));
+        }
+        self.kind = Kind::Binary;
+        Ok(())
     }
 }
 

@@ -1,6 +1,6 @@
 //! The rules that follow from where a resource lies.
 
-use super::{Area, Place};
+use super::{Area, ModelHistory, Place};
 use crate::pod::Traits;
 use crate::store::{ResourcePath, Snapshot, StoreError};
 
@@ -22,14 +22,13 @@ pub fn traits(path: &ResourcePath) -> Traits {
     };
     match area {
         Area::AccessPoint => Traits { needs_control: true, ..permanent },
-        Area::Fixture => permanent,
+        Area::Fixture => Traits { must_be_rdf: !path.is_container(), ..permanent },
         Area::Queue | Area::Job => Traits {
             read_only: Some("jobs are started with a POST to jobs/, and only read afterwards"),
             ..plain
         },
-        Area::Derived { rest, .. } => Traits {
+        Area::Derived { .. } => Traits {
             read_only: Some("derived resources are read-only; change the model or its ACL instead"),
-            outside_default_graph: is_old_version(&rest),
             ..plain
         },
         Area::Models { derived }
@@ -52,7 +51,10 @@ pub fn source(
     snapshot: &Snapshot<'_>,
     path: &ResourcePath,
 ) -> Result<Option<ResourcePath>, StoreError> {
-    let Place::InProject { area: Area::Derived { models, rest }, .. } = Place::of(path) else {
+    let described = path.described();
+    let Place::InProject { area: Area::Derived { models, rest }, .. } =
+        Place::of(described.as_ref().unwrap_or(path))
+    else {
         return Ok(None);
     };
     let mut source = models;
@@ -84,11 +86,11 @@ fn is_workspace(path: &ResourcePath) -> bool {
     matches!(Place::of(path), Place::InProject { area: Area::Fixture, .. })
 }
 
-/// Whether `rest` ends in `{model}/versions/{number}/` or something directly in that.
-fn is_old_version(rest: &str) -> bool {
-    let mut upwards = rest.rsplit('/').skip(1);
-    let is_number = |name: &str| name.bytes().all(|byte| byte.is_ascii_digit());
-    upwards.next().is_some_and(is_number)
-        && upwards.next() == Some("versions")
-        && upwards.next().is_some()
+/// Whether `path` lies in the `versions/` of `model`.
+pub fn is_history(path: &ResourcePath, model: &ResourcePath) -> bool {
+    let history = ModelHistory::of(model).filter(|_| !model.is_container());
+    let inside = history.and_then(|history| {
+        path.as_str().strip_prefix(history.derived.as_str())?.strip_prefix("versions/")
+    });
+    inside.is_some_and(|inside| !inside.is_empty())
 }

@@ -5,7 +5,7 @@ mod models;
 mod place;
 mod skeleton;
 
-pub use layout::{partitions, source, traits};
+pub use layout::{is_history, partitions, source, traits};
 pub use models::{ModelHistory, Outputs};
 pub use place::{Area, Place};
 pub use skeleton::{create_skeleton, restore_aggregation};

@@ -9,6 +9,9 @@ use crate::pod::{Access, Edit, PodError};
 use crate::store::{Body, Kind, Resource, ResourcePath};
 use serde_json::{Value, json};
 
+/// That of an element whose GlobalId is all escapes.
+const MAX_DERIVED_NAME_BYTES: usize = 210;
+
 pub struct ModelHistory {
     pub model: ResourcePath,
     pub project: ResourcePath,
@@ -29,7 +32,13 @@ impl ModelHistory {
             return None;
         };
         let derived = if derived.is_container() { derived } else { derived.twin() };
-        (!model.is_acl()).then(|| Self { model: model.clone(), project, derived })
+        (!model.is_auxiliary()).then(|| Self { model: model.clone(), project, derived })
+    }
+
+    /// Refuses a model so deep in folders that its derived resources could not be addressed.
+    pub fn check_room(&self) -> Result<(), PodError> {
+        let deepest = format!("{}versions/1/{}", self.derived, "x".repeat(MAX_DERIVED_NAME_BYTES));
+        Ok(ResourcePath::parse(&deepest).map(drop)?)
     }
 
     pub fn latest_version(&self, access: &Access<'_>) -> Result<u64, PodError> {

@@ -51,7 +51,7 @@ impl Place {
             "" => Area::AccessPoint,
             "sparql" => return Self::QueryEndpoint,
             "jobs/" => Area::Queue,
-            "jobs/.acl" => Area::Other,
+            "jobs/.acl" | "jobs/.meta" => Area::Other,
             "groups" => Area::Fixture,
             _ if in_project.starts_with("jobs/") => Area::Job,
             _ => WORKSPACES

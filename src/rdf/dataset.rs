@@ -4,7 +4,7 @@ use super::graph::Pattern;
 use super::node::Node;
 use super::quads::{Quads, Scope};
 use super::query::budget;
-use super::{DocumentSet, Graph, TermId, key};
+use super::{DocumentSet, Graph, TermId, canonical, key};
 use oxrdf::{NamedNodeRef, Term};
 use spareval::{ExpressionTerm, InternalQuad, QueryableDataset};
 use std::convert::Infallible;
@@ -20,6 +20,8 @@ pub struct Role {
 #[derive(Default)]
 pub struct Dataset {
     pub(super) segments: Vec<Segment>,
+    /// Its literals are as they were written, not [`canonical`], as a patch needs them.
+    pub(super) is_verbatim: bool,
 }
 
 pub(super) struct Segment {
@@ -148,7 +150,8 @@ impl<'a> QueryableDataset<'a> for &'a Dataset {
     }
 
     fn internalize_term(&self, term: Term) -> Result<Node<'a>, Infallible> {
-        let node = computed(&term);
+        let node =
+            computed(&canonical(term.as_ref()).filter(|_| !self.is_verbatim).unwrap_or(term));
         let mut dictionaries =
             self.segments.iter().map(|segment| &segment.content.graph().dictionary);
         let stored = dictionaries.find_map(|own| Some(Node::stored(own, node.id_in(own)?)));

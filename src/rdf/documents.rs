@@ -1,8 +1,8 @@
 //! One index for many small documents, which knows for each triple the documents that hold it.
 
-use super::{Graph, GraphBuilder, TermId};
+use super::{Graph, GraphBuilder, TermId, canonical};
 use foldhash::HashMap;
-use oxrdf::{NamedNodeRef, TripleRef};
+use oxrdf::{NamedNodeRef, Term, TripleRef};
 
 /// Documents are numbered in the order in which they were added.
 pub struct DocumentSet {
@@ -43,7 +43,9 @@ impl DocumentSetBuilder {
     /// Adds to the document that was begun last.
     pub fn insert(&mut self, triple: TripleRef<'_>) {
         if let Some(document) = self.triples.last_mut() {
-            document.push(self.union.insert(triple));
+            let respelled = canonical(triple.object);
+            let object = respelled.as_ref().map_or(triple.object, Term::as_ref);
+            document.push(self.union.insert(TripleRef { object, ..triple }));
         }
     }
 

@@ -1,6 +1,6 @@
 //! Reads RDF documents, within limits.
 
-use super::Syntax;
+use super::{Syntax, contexts};
 use foldhash::HashMap;
 use oxrdf::{BlankNode, NamedOrBlankNode, Term, Triple};
 use oxrdfio::RdfParser;
@@ -42,21 +42,47 @@ pub fn for_each_triple<E: From<ParseError>>(
     url: &str,
     mut visit: impl FnMut(Triple) -> Result<(), E>,
 ) -> Result<(), E> {
+    for_each_quad(
+        document,
+        syntax,
+        url,
+        |triple, is_default| if is_default { visit(triple) } else { Ok(()) },
+    )
+}
+
+/// JSON-LD can hold them. They are stored with it, but are no part of its triples.
+pub fn has_named_graphs(document: &[u8], syntax: Syntax, url: &str) -> Result<bool, ParseError> {
+    let mut found = false;
+    for_each_quad(document, syntax, url, |_, is_default| {
+        found |= !is_default;
+        Ok::<_, ParseError>(())
+    })?;
+    Ok(found)
+}
+
+fn for_each_quad<E: From<ParseError>>(
+    document: &[u8],
+    syntax: Syntax,
+    url: &str,
+    mut visit: impl FnMut(Triple, bool) -> Result<(), E>,
+) -> Result<(), E> {
     let document = document.strip_prefix(b"\xef\xbb\xbf").unwrap_or(document);
     if syntax == Syntax::JsonLd && json_nesting(document) > MAX_JSON_NESTING {
         let cause = format!("the JSON is nested more than {MAX_JSON_NESTING} levels deep");
         return Err(ParseError::Syntax { cause, line: None }.into());
     }
-    let parser = RdfParser::from_format(syntax.format()).without_named_graphs().with_base_iri(url);
+    let parser = RdfParser::from_format(syntax.format()).with_base_iri(url);
     let parser =
         parser.map_err(|error| ParseError::Syntax { cause: error.to_string(), line: None })?;
     let mut blank_nodes = BlankNodes::of(url);
     let mut allowance = (document.len() * MAX_EXPANSION).clamp(1 << 20, MAX_EXPANDED_BYTES);
-    for (count, quad) in parser.for_slice(document).enumerate() {
-        let mut triple = Triple::from(quad.map_err(|error| ParseError::Syntax {
+    for (count, quad) in parser.for_slice(document).with_document_loader(contexts::load).enumerate()
+    {
+        let quad = quad.map_err(|error| ParseError::Syntax {
             line: error.location().map(|location| location.start.line + 1),
             cause: error.to_string(),
-        })?);
+        })?;
+        let (is_default, mut triple) = (quad.graph_name.is_default_graph(), Triple::from(quad));
         if count == MAX_TRIPLES {
             let cause = format!("the document holds more than {MAX_TRIPLES} triples");
             return Err(ParseError::TooLarge(cause).into());
@@ -72,7 +98,7 @@ pub fn for_each_triple<E: From<ParseError>>(
         if let Term::BlankNode(node) = &mut triple.object {
             blank_nodes.rename(node);
         }
-        visit(triple)?;
+        visit(triple, is_default)?;
     }
     Ok(())
 }

@@ -28,11 +28,30 @@ vocabularies! {
         RESOURCE "Resource",
         CONTAINER "Container",
         BASIC_CONTAINER "BasicContainer",
+        RDF_SOURCE "RDFSource",
+        NON_RDF_SOURCE "NonRDFSource",
         CONTAINS "contains",
+        CONSTRAINED_BY "constrainedBy",
+        PREFER_CONTAINMENT "PreferContainment",
+        PREFER_MINIMAL_CONTAINER "PreferMinimalContainer",
+        PREFER_EMPTY_CONTAINER "PreferEmptyContainer",
     }
     stat = "http://www.w3.org/ns/posix/stat#" { SIZE "size", MTIME "mtime" }
     pim = "http://www.w3.org/ns/pim/space#" { STORAGE "Storage" }
-    solid = "http://www.w3.org/ns/solid/terms#" { OWNER "owner" }
+    solid = "http://www.w3.org/ns/solid/terms#" {
+        OWNER "owner",
+        OIDC_ISSUER "oidcIssuer",
+        STORAGE_DESCRIPTION "storageDescription",
+        INSERT_DELETE_PATCH "InsertDeletePatch",
+        WHERE "where",
+        INSERTS "inserts",
+        DELETES "deletes",
+    }
+    notify = "http://www.w3.org/ns/solid/notifications#" {
+        TOPIC "topic",
+        SEND_TO "sendTo",
+        END_AT "endAt",
+    }
     acl = "http://www.w3.org/ns/auth/acl#" {
         AUTHORIZATION "Authorization",
         ACCESS_TO "accessTo",

@@ -1,10 +1,10 @@
 //! Streams triples in any syntax. Turtle and N-Triples are spelled here, without an allocation for
 //! each term, because whole models and long listings pass through.
 
-use super::Syntax;
 use super::vocab::{PREFIXES, Prefix, rdf};
+use super::{Syntax, xml};
 use oxrdf::vocab::xsd;
-use oxrdf::{LiteralRef, TermRef, Triple, TripleRef};
+use oxrdf::{LiteralRef, Term, TermRef, Triple, TripleRef};
 use oxrdfio::{RdfSerializer, WriterQuadSerializer};
 use std::io::{self, Write};
 
@@ -14,7 +14,7 @@ pub struct RdfWriter<W: Write>(Backend<W>);
 
 enum Backend<W: Write> {
     Lines(W, Lines),
-    Library(Box<WriterQuadSerializer<W>>),
+    Library(Box<WriterQuadSerializer<W>>, Syntax),
 }
 
 impl<W: Write> RdfWriter<W> {
@@ -22,15 +22,27 @@ impl<W: Write> RdfWriter<W> {
         Self(match syntax {
             Syntax::Turtle => Backend::Lines(out, Lines::turtle(prefixes)),
             Syntax::NTriples => Backend::Lines(out, Lines::default()),
-            Syntax::JsonLd | Syntax::RdfXml => Backend::Library(Box::new(
-                RdfSerializer::from_format(syntax.format()).for_writer(out),
-            )),
+            Syntax::JsonLd | Syntax::RdfXml => Backend::Library(
+                Box::new(RdfSerializer::from_format(syntax.format()).for_writer(out)),
+                syntax,
+            ),
         })
     }
 
     pub fn write(&mut self, triple: TripleRef<'_>) -> io::Result<()> {
         match &mut self.0 {
-            Backend::Library(serializer) => serializer.serialize_triple(triple),
+            Backend::Library(serializer, Syntax::RdfXml) => {
+                if !xml::ends_in_xml_name(triple.predicate.as_str()) {
+                    let cause = format!("RDF/XML cannot spell the predicate {}", triple.predicate);
+                    return Err(io::Error::new(io::ErrorKind::Unsupported, cause));
+                }
+                let object = xml::printable(triple.object);
+                serializer.serialize_triple(TripleRef {
+                    object: object.as_ref().map_or(triple.object, Term::as_ref),
+                    ..triple
+                })
+            }
+            Backend::Library(serializer, _) => serializer.serialize_triple(triple),
             Backend::Lines(out, lines) => {
                 lines.push(triple);
                 if lines.text.len() >= FLUSH_BYTES {
@@ -44,7 +56,7 @@ impl<W: Write> RdfWriter<W> {
 
     pub fn finish(self) -> io::Result<W> {
         match self.0 {
-            Backend::Library(serializer) => serializer.finish(),
+            Backend::Library(serializer, _) => serializer.finish(),
             Backend::Lines(mut out, mut lines) => {
                 lines.end_statement();
                 out.write_all(lines.text.as_bytes())?;
@@ -56,6 +68,11 @@ impl<W: Write> RdfWriter<W> {
 
 /// A small document, with just the prefixes that it uses.
 pub fn serialize(triples: &[Triple], syntax: Syntax) -> io::Result<Vec<u8>> {
+    serialize_at(triples, syntax, "")
+}
+
+/// For storing at `url`: in Turtle, the document's own IRIs are relative, as people write them.
+pub fn serialize_at(triples: &[Triple], syntax: Syntax, url: &str) -> io::Result<Vec<u8>> {
     let is_used = |(_, namespace): &&Prefix| {
         triples.iter().any(|triple| {
             let object = match triple.object.as_ref() {
@@ -70,6 +87,9 @@ pub fn serialize(triples: &[Triple], syntax: Syntax) -> io::Result<Vec<u8>> {
     };
     let prefixes: Vec<_> = PREFIXES.iter().filter(is_used).copied().collect();
     let mut writer = RdfWriter::new(Vec::new(), syntax, &prefixes);
+    if let (Backend::Lines(_, lines), Syntax::Turtle) = (&mut writer.0, syntax) {
+        lines.url = url.into();
+    }
     triples.iter().try_for_each(|triple| writer.write(triple.as_ref()))?;
     writer.finish()
 }
@@ -78,6 +98,8 @@ pub fn serialize(triples: &[Triple], syntax: Syntax) -> io::Result<Vec<u8>> {
 struct Lines {
     text: String,
     is_turtle: bool,
+    /// Empty if all IRIs are written in full.
+    url: String,
     prefixes: Vec<(String, String)>,
     /// Of the statement that is still open; a blank node's label is never a valid IRI.
     subject: String,
@@ -161,7 +183,12 @@ impl Lines {
             iri.split_at_checked(split.map_or(0, |at| at + 1)).unwrap_or_default();
         match self.prefixes.iter().find(|(_, known)| known == namespace) {
             Some((prefix, _)) if !local.starts_with('-') => self.text.extend([prefix, ":", local]),
-            _ => self.text.extend(["<", iri, ">"]),
+            _ => {
+                let relative = iri
+                    .strip_prefix(&self.url)
+                    .filter(|rest| rest.is_empty() || rest.starts_with('#'));
+                self.text.extend(["<", relative.unwrap_or(iri), ">"]);
+            }
         }
     }
 

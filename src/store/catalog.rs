@@ -42,6 +42,7 @@ pub(super) struct Effects {
     pub written_bodies: RefCell<Vec<Body>>,
     pub released_blobs: RefCell<Vec<ContentHash>>,
     pub jobs_changed: Cell<bool>,
+    pub resources_changed: Cell<bool>,
 }
 
 impl Catalog {
@@ -90,6 +91,11 @@ impl Catalog {
         Work: FnOnce(&Transaction<'_>) -> Result<T, E> + Send + 'static,
     {
         self.committer.submit(work)
+    }
+
+    /// Wakes after each commit that changed a resource.
+    pub fn watch_resources(&self) -> watch::Receiver<()> {
+        self.committer.resources_changed.subscribe()
     }
 
     /// Wakes after each commit that changed a job.

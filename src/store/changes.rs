@@ -3,7 +3,55 @@
 use super::catalog::starting_with;
 use super::{ResourcePath, Snapshot, StoreError, Transaction};
 
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Action {
+    Create,
+    Update,
+    Delete,
+}
+
+impl Action {
+    fn name(self) -> &'static str {
+        match self {
+            Self::Create => "create",
+            Self::Update => "update",
+            Self::Delete => "delete",
+        }
+    }
+}
+
+pub struct Change {
+    pub revision: i64,
+    pub path: ResourcePath,
+    pub action: Action,
+    pub time: i64,
+}
+
 impl Snapshot<'_> {
+    /// The next changes to paths that start with `prefix`, oldest first.
+    pub fn changes_after(
+        &self,
+        revision: i64,
+        prefix: &str,
+        most: u32,
+    ) -> Result<Vec<Change>, StoreError> {
+        let (from, to) = starting_with(prefix);
+        let sql = "SELECT revision, path, action, time FROM changes
+                   WHERE revision > ? AND path >= ? AND path < ? ORDER BY revision LIMIT ?";
+        self.rows(sql, (revision, from, to, most), |row| {
+            let stored = row.get_ref(2)?.as_str()?;
+            let action =
+                [Action::Create, Action::Delete].into_iter().find(|action| action.name() == stored);
+            let path = ResourcePath::from_catalog(row.get_ref(1)?.as_str()?, "");
+            Ok(Change {
+                revision: row.get(0)?,
+                path,
+                action: action.unwrap_or(Action::Update),
+                time: row.get(3)?,
+            })
+        })
+    }
+
     /// The number of the latest change.
     pub fn revision(&self) -> Result<i64, StoreError> {
         let latest = self.row("SELECT max(revision) FROM changes", [], |row| row.get(0))?;
@@ -28,11 +76,12 @@ impl Transaction<'_> {
     pub(super) fn log(
         &self,
         path: &ResourcePath,
-        action: &str,
+        action: Action,
         agent: Option<&str>,
         time: i64,
     ) -> Result<i64, StoreError> {
+        self.effects.resources_changed.set(true);
         let sql = "INSERT INTO changes (path, action, agent, time) VALUES (?, ?, ?, ?)";
-        self.insert(sql, (path.as_str(), action, agent, time))
+        self.insert(sql, (path.as_str(), action.name(), agent, time))
     }
 }

@@ -17,13 +17,14 @@ type Answer = Box<dyn FnOnce(Result<(), StoreError>)>;
 pub struct Committer {
     writes: mpsc::Sender<Write>,
     pub jobs_changed: watch::Sender<()>,
+    pub resources_changed: watch::Sender<()>,
 }
 
 impl Committer {
     pub fn start(connection: Connection, blobs: Arc<Blobs>) -> Result<Self, StoreError> {
         let (writes, queue) = mpsc::channel::<Write>();
-        let jobs_changed = watch::Sender::new(());
-        let announcer = jobs_changed.clone();
+        let (jobs_changed, resources_changed) = (watch::Sender::new(()), watch::Sender::new(()));
+        let announcers = [jobs_changed.clone(), resources_changed.clone()];
         std::thread::Builder::new().name("committer".into()).spawn(move || {
             while let Ok(first) = queue.recv() {
                 let effects = Effects::default();
@@ -34,12 +35,14 @@ impl Committer {
                     [first].into_iter().chain(queue.try_iter()),
                 );
                 blobs.release(effects.released_blobs.take());
-                if effects.jobs_changed.get() {
-                    announcer.send_replace(());
+                for (announcer, changed) in
+                    announcers.iter().zip([effects.jobs_changed, effects.resources_changed])
+                {
+                    announcer.send_if_modified(|()| changed.get());
                 }
             }
         })?;
-        Ok(Self { writes, jobs_changed })
+        Ok(Self { writes, jobs_changed, resources_changed })
     }
 
     pub fn submit<T, E, Work>(

@@ -7,8 +7,8 @@ use std::sync::Arc;
 const MAX_BYTES: usize = 2048;
 const MAX_DEPTH: usize = 32;
 const ACL: &str = ".acl";
-/// Kept for description resources.
 const META: &str = ".meta";
+const RESERVED: InvalidPath = InvalidPath("names that end in .acl or .meta are reserved");
 
 /// All but RFC 3986's `pchar`.
 #[rustfmt::skip]
@@ -38,9 +38,13 @@ impl ResourcePath {
             if !(is_last && name.is_empty()) {
                 push_name(name, &mut path)?;
             }
-            let subject = path.strip_suffix(ACL).filter(|_| is_last).unwrap_or(&path);
+            let subject = path
+                .strip_suffix(ACL)
+                .or(path.strip_suffix(META))
+                .filter(|_| is_last)
+                .unwrap_or(&path);
             if subject.ends_with(ACL) || subject.ends_with(META) {
-                return Err(InvalidPath("names that end in .acl or .meta are reserved"));
+                return Err(RESERVED);
             }
             if subject.ends_with("/.") || subject.ends_with("/..") {
                 return Err(InvalidPath("a path cannot hold `.` or `..`"));
@@ -57,7 +61,7 @@ impl ResourcePath {
         let mut path = self.0.to_string();
         push_name(name, &mut path)?;
         match Self::parse(&(path + if is_container { "/" } else { "" }))? {
-            member if member.is_acl() => Err(InvalidPath("names that end in .acl are reserved")),
+            member if member.is_auxiliary() => Err(RESERVED),
             member => Ok(member),
         }
     }
@@ -117,6 +121,20 @@ impl ResourcePath {
 
     pub fn acl(&self) -> Self {
         self.join(ACL)
+    }
+
+    /// An ACL or a description, which is no member of its container.
+    pub fn is_auxiliary(&self) -> bool {
+        self.is_acl() || self.0.ends_with(META)
+    }
+
+    pub fn description(&self) -> Self {
+        self.join(META)
+    }
+
+    /// The resource that this description is about.
+    pub fn described(&self) -> Option<Self> {
+        self.0.strip_suffix(META).map(|subject| Self(subject.into()))
     }
 
     /// The resource that this ACL document governs.

@@ -2,7 +2,9 @@
 
 use super::body::Place;
 use super::catalog::starting_with;
-use super::{Body, ContentHash, ResourcePath, Snapshot, StoreError, StoredBody, Transaction, now};
+use super::{
+    Action, Body, ContentHash, ResourcePath, Snapshot, StoreError, StoredBody, Transaction, now,
+};
 use rusqlite::Row;
 use rusqlite::types::{FromSql, FromSqlError, FromSqlResult, ValueRef};
 
@@ -13,6 +15,8 @@ pub enum Kind {
     /// RDF, kept as it was sent.
     Document,
     Acl,
+    /// The `.meta` of a resource that is no container.
+    Description,
     Binary,
     /// Its body is a graph file.
     Graph,
@@ -26,10 +30,11 @@ pub enum Kind {
     Service,
 }
 
-const KIND_NAMES: [(Kind, &str); 9] = [
+const KIND_NAMES: [(Kind, &str); 10] = [
     (Kind::Container, "container"),
     (Kind::Document, "document"),
     (Kind::Acl, "acl"),
+    (Kind::Description, "description"),
     (Kind::Binary, "binary"),
     (Kind::Graph, "graph"),
     (Kind::Subjects, "subjects"),
@@ -99,10 +104,10 @@ impl Snapshot<'_> {
         self.exists("SELECT 1 FROM resources WHERE parent = ? AND name = ?", path.split())
     }
 
-    /// In order of name, without ACL documents.
+    /// In order of name, without ACLs and descriptions.
     pub fn members(&self, container: &ResourcePath) -> Result<Vec<Member>, StoreError> {
         let sql = "SELECT name, kind, content_type, size, modified FROM resources
-                   WHERE parent = ? AND kind != 'acl' ORDER BY name";
+                   WHERE parent = ? AND kind NOT IN ('acl', 'description') ORDER BY name";
         self.rows(sql, [container.as_str()], |row| {
             let stored = match row.get(1)? {
                 Kind::Document | Kind::Binary => Some((row.get(2)?, row.get::<_, i64>(3)? as u64)),
@@ -114,7 +119,7 @@ impl Snapshot<'_> {
 
     pub fn has_members(&self, container: &ResourcePath) -> Result<bool, StoreError> {
         self.exists(
-            "SELECT 1 FROM resources WHERE parent = ? AND kind != 'acl'",
+            "SELECT 1 FROM resources WHERE parent = ? AND kind NOT IN ('acl', 'description')",
             [container.as_str()],
         )
     }
@@ -227,13 +232,13 @@ impl Transaction<'_> {
     pub fn delete(&self, resource: &Resource, agent: Option<&str>) -> Result<(), StoreError> {
         self.execute("DELETE FROM resources WHERE parent = ? AND name = ?", resource.path.split())?;
         self.release_body(resource)?;
-        self.log(&resource.path, "delete", agent, now())?;
+        self.log(&resource.path, Action::Delete, agent, now())?;
         self.touch_parent(resource)
     }
 
     fn save(&self, mut resource: Resource, author: Option<&str>) -> Result<Resource, StoreError> {
         let previous = self.resource(&resource.path)?;
-        let action = if previous.is_some() { "update" } else { "create" };
+        let action = if previous.is_some() { Action::Update } else { Action::Create };
         resource.revision = self.log(&resource.path, action, author, now())?;
         let (parent, name) = resource.path.split();
         let kind =
@@ -272,7 +277,7 @@ impl Transaction<'_> {
     }
 
     fn touch_parent(&self, member: &Resource) -> Result<(), StoreError> {
-        if let Some(container) = member.path.parent().filter(|_| member.kind != Kind::Acl) {
+        if let Some(container) = member.path.parent().filter(|_| !member.path.is_auxiliary()) {
             let (parent, name) = container.split();
             self.execute(
                 "UPDATE resources SET modified = ? WHERE parent = ? AND name = ?",

@@ -2,13 +2,30 @@
 
 CREATE TABLE settings (name TEXT PRIMARY KEY, value TEXT NOT NULL) STRICT, WITHOUT ROWID;
 
-CREATE TABLE accounts (name TEXT PRIMARY KEY, created INTEGER NOT NULL) STRICT, WITHOUT ROWID;
-
-CREATE TABLE tokens (
-    hash BLOB PRIMARY KEY,
-    account TEXT NOT NULL REFERENCES accounts,
+CREATE TABLE accounts (
+    name TEXT PRIMARY KEY,
+    password_hash TEXT, -- Argon2id, as a PHC string
+    disabled INTEGER NOT NULL DEFAULT 0,
+    sso_name TEXT UNIQUE COLLATE NOCASE, -- what the office's own provider calls this person
+    sso_subject TEXT, -- that provider's issuer and `sub`, fixed at the first sign-in
     created INTEGER NOT NULL
 ) STRICT, WITHOUT ROWID;
+
+-- Tokens, sessions, clients, codes and the like. Only the hash of each secret is kept.
+CREATE TABLE credentials (
+    id TEXT PRIMARY KEY,
+    hash BLOB NOT NULL UNIQUE,
+    kind TEXT NOT NULL,
+    account TEXT REFERENCES accounts,
+    parent TEXT REFERENCES credentials ON DELETE CASCADE,
+    details TEXT NOT NULL, -- JSON
+    used INTEGER NOT NULL DEFAULT 0,
+    created INTEGER NOT NULL,
+    expires INTEGER
+) STRICT, WITHOUT ROWID;
+CREATE INDEX credentials_by_parent ON credentials (parent);
+CREATE INDEX credentials_by_account ON credentials (account, kind, used, created);
+CREATE INDEX credentials_by_expiry ON credentials (expires);
 
 -- Ordered by container, so that a listing or a subtree is one range.
 CREATE TABLE resources (
@@ -53,3 +70,17 @@ CREATE TABLE jobs (
 ) STRICT;
 CREATE INDEX jobs_by_input ON jobs (input);
 CREATE INDEX open_jobs ON jobs (number) WHERE state IN ('queued', 'running');
+
+CREATE TABLE channels (
+    id TEXT PRIMARY KEY,
+    topic TEXT NOT NULL,
+    subscriber TEXT,
+    origin TEXT,
+    send_to TEXT, -- NULL for a WebSocket
+    ends INTEGER NOT NULL,
+    expires INTEGER NOT NULL, -- sooner than `ends` while a WebSocket is not connected
+    told_until INTEGER NOT NULL, -- a revision
+    readable_until INTEGER NOT NULL DEFAULT 0 -- the revision that deleted a topic it could read
+) STRICT, WITHOUT ROWID;
+CREATE INDEX channels_by_topic ON channels (topic);
+CREATE INDEX channels_by_subscriber ON channels (subscriber);

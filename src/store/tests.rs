@@ -43,7 +43,8 @@ fn a_path_cannot_leave_its_place_or_take_a_reserved_name() {
         "/p/a.acl/b",
         "/p/a.acl.acl",
         "/p/..acl",
-        "/p/a.meta",
+        "/p/a.meta/",
+        "/p/a.acl.meta",
         "/p/.meta.acl",
         "/p",
         &long,
@@ -51,7 +52,7 @@ fn a_path_cannot_leave_its_place_or_take_a_reserved_name() {
     ] {
         assert!(ResourcePath::parse(bad).is_err(), "{bad}");
     }
-    for slug in ["a.acl", "a%2Eacl", ".acl", "..", "a/b", ""] {
+    for slug in ["a.acl", "a.meta", "a%2Eacl", ".acl", "..", "a/b", ""] {
         assert!(path("/p/").member(slug, false).is_err(), "{slug}");
     }
 }

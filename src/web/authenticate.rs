@@ -1,23 +1,25 @@
-use super::Problem;
-use crate::identity::{self, Agent};
-use crate::pod::{PodError, Pods};
+use super::{Problem, headers};
+use crate::identity::{Agent, Identity, Presented};
 use axum::http::HeaderMap;
-use axum::http::header::AUTHORIZATION;
+use axum::http::header::{AUTHORIZATION, ORIGIN};
+use axum::http::request::Parts;
 
 /// Wrong credentials are refused, not taken for none: a client should learn that it is signed out.
-pub fn agent(pods: &Pods, headers: &HeaderMap) -> Result<Agent, Problem> {
-    let Some(credentials) = headers.get(AUTHORIZATION) else { return Ok(Agent::Anonymous) };
-    let credentials =
-        credentials.to_str().ok().and_then(|credentials| credentials.trim().split_once(' '));
-    let Some((_, token)) = credentials.filter(|(scheme, _)| scheme.eq_ignore_ascii_case("Bearer"))
-    else {
-        return Err(Problem::invalid_token("the Authorization header must be Bearer and a token"));
+pub async fn agent(identity: &Identity, request: &Parts) -> Result<Agent, Problem> {
+    let agent = match request.headers.get(AUTHORIZATION) {
+        None => Agent::ANONYMOUS,
+        Some(authorization) => {
+            let (authorization, proofs) =
+                (authorization.to_str().unwrap_or_default(), &proofs(&request.headers));
+            let (method, path) = (request.method.as_str(), request.uri.path());
+            identity.authenticate(Presented { authorization, proofs, method, path }).await?
+        }
     };
-    let agent = pods
-        .store
-        .catalog
-        .read(|snapshot| identity::agent_of_token(snapshot, &pods.base, token.trim()));
-    agent
-        .map_err(PodError::from)?
-        .ok_or_else(|| Problem::invalid_token("this server did not issue the token"))
+    Ok(agent.through(
+        headers::text(&request.headers, ORIGIN).filter(|&origin| origin != identity.base.as_str()),
+    ))
+}
+
+pub fn proofs(headers: &HeaderMap) -> Vec<&str> {
+    headers.get_all("dpop").iter().map(|proof| proof.to_str().unwrap_or_default()).collect()
 }

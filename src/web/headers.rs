@@ -10,6 +10,7 @@ use axum::http::{HeaderMap, HeaderName, HeaderValue, StatusCode};
 use axum::response::Response;
 use std::time::{Duration, SystemTime};
 
+pub const PREFERENCE_APPLIED: HeaderName = HeaderName::from_static("preference-applied");
 const MAX_WAIT: Duration = Duration::from_secs(3600);
 
 pub fn response(status: StatusCode, body: impl Into<Body>) -> Response {
@@ -69,13 +70,18 @@ pub fn preconditions(headers: &HeaderMap) -> Preconditions {
     }
 }
 
-/// `Prefer: wait=SECONDS` (RFC 7240).
-pub fn preferred_wait(headers: &HeaderMap) -> Option<Duration> {
+/// The value of a preference or of one of its parameters (RFC 7240).
+pub fn preference(headers: &HeaderMap, name: &str) -> Option<String> {
     let preferences = list(headers, "prefer")?;
     let mut pairs =
         preferences.split([',', ';']).filter_map(|preference| preference.split_once('='));
-    let (_, seconds) = pairs.find(|(name, _)| name.trim().eq_ignore_ascii_case("wait"))?;
-    Some(Duration::from_secs(seconds.trim().trim_matches('"').parse().ok()?).min(MAX_WAIT))
+    pairs
+        .find(|(own, _)| own.trim().eq_ignore_ascii_case(name))
+        .map(|(_, value)| value.trim().trim_matches('"').into())
+}
+
+pub fn preferred_wait(headers: &HeaderMap) -> Option<Duration> {
+    Some(Duration::from_secs(preference(headers, "wait")?.parse().ok()?).min(MAX_WAIT))
 }
 
 /// The targets of the `Link` headers with `rel="type"` (RFC 8288).

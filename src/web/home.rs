@@ -1,34 +1,67 @@
-//! The few routes outside the pods.
+//! The public documents outside the pods.
 
-use super::Problem;
-use crate::pod::{PodError, Pods};
-use crate::rdf::vocab::BIMPOD_TURTLE;
-use axum::extract::{Request, State};
-use axum::http::header::CONTENT_TYPE;
-use axum::response::{IntoResponse, Response};
-use std::sync::Arc;
+use super::problem::{Problem, answering};
+use super::{Routes, Shared, represent};
+use crate::notifications::{ChannelType, NOTIFICATION_CONTEXT};
+use crate::pod::PodError;
+use crate::rdf::vocab::{BIMPOD_TURTLE, pim};
+use axum::extract::{Path, State};
+use axum::http::StatusCode;
+use axum::http::header::{ALLOW, CONTENT_TYPE};
+use axum::http::request::Parts;
+use axum::response::Response;
+use axum::routing::get;
+use serde_json::json;
 
-pub const VOCABULARY_PATH: &str = "/.well-known/bimpod.ttl";
+const VOCABULARY: &str = "/.well-known/bimpod.ttl";
+/// What `ldp:constrainedBy` links to.
+pub const CONSTRAINTS: &str = "/.well-known/bimpod-constraints";
+/// Followed by a pod's name.
+pub const STORAGE_DESCRIPTIONS: &str = "/.well-known/solid/";
 
-pub async fn welcome(State(pods): State<Arc<Pods>>) -> String {
-    let base = &pods.base;
+pub fn routes() -> Routes {
+    let options = async || (StatusCode::NO_CONTENT, [(ALLOW, "OPTIONS, HEAD, GET")]);
+    Routes::new()
+        .route("/", get(welcome).options(options))
+        .route("/healthz", get(health))
+        .route(VOCABULARY, get(([(CONTENT_TYPE, "text/turtle")], BIMPOD_TURTLE)))
+        .route(CONSTRAINTS, get(include_str!("../../docs/resources.md")))
+        .route(&format!("{STORAGE_DESCRIPTIONS}{{pod}}"), get(storage_description).options(options))
+}
+
+async fn welcome(State(services): Shared) -> String {
+    let base = &services.pods.base;
     format!(
         "This is bimpod, a Solid pod server for building data.\n\n\
          A pod:           {base}/NAME/\n\
          Its projects:    {base}/NAME/projects/\n\
          SPARQL over it:  {base}/NAME/sparql\n\
-         Our vocabulary:  {base}{VOCABULARY_PATH}\n"
+         Our vocabulary:  {base}{VOCABULARY}\n\n\
+         To sign in to a Solid app, give it this identity provider: {base}/\n"
     )
 }
 
 /// Healthy means that the catalog answers.
-pub async fn health(State(pods): State<Arc<Pods>>, request: Request) -> Response {
-    match pods.store.catalog.read(|snapshot| snapshot.revision()) {
-        Ok(_) => "ok\n".into_response(),
-        Err(error) => Problem::from(PodError::from(error)).into_response(&request.into_parts().0),
-    }
+async fn health(State(services): Shared, request: Parts) -> Response {
+    let revision = services.pods.store.catalog.read(|snapshot| snapshot.revision());
+    answering(&request, revision.map(|_| "ok\n").map_err(|error| PodError::from(error).into()))
 }
 
-pub async fn vocabulary() -> Response {
-    ([(CONTENT_TYPE, "text/turtle")], BIMPOD_TURTLE).into_response()
+async fn storage_description(
+    State(services): Shared,
+    Path(pod): Path<String>,
+    request: Parts,
+) -> Response {
+    let (pods, base) = (&services.pods, &services.pods.base);
+    let describe = || {
+        pods.store.catalog.read(|snapshot| snapshot.account(&pod))?.ok_or(PodError::NotFound)?;
+        let description = json!({
+            "@context": [NOTIFICATION_CONTEXT],
+            "id": format!("{base}/{pod}/"),
+            "type": pim::STORAGE.as_str(),
+            "subscription": ChannelType::ALL.map(|kind| kind.describe_service(base)),
+        });
+        represent::json_ld(&request.headers, &description, crate::rdf::Syntax::Turtle)
+    };
+    answering(&request, describe().map_err(Problem::from))
 }

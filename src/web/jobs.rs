@@ -5,13 +5,12 @@ use crate::jobs;
 use crate::pod::{Content, Found, Listing, Modes, PodError, Rights};
 use crate::store::{JobRecord, Member, ResourcePath};
 use axum::body::Body;
+use axum::http::StatusCode;
 use axum::http::header::{LINK, LOCATION};
-use axum::http::{HeaderName, StatusCode};
 use axum::response::Response;
 use serde_json::{Value, json};
 
 const MAX_REQUEST_BYTES: usize = 64 << 10;
-const PREFERENCE_APPLIED: HeaderName = HeaderName::from_static("preference-applied");
 
 pub async fn submit(
     call: &Call<'_>,
@@ -91,7 +90,11 @@ fn json_response(call: &Call<'_>, status: StatusCode, json: &Value) -> Response 
     let mut response = headers::response(status, format!("{json:#}\n"));
     headers::mark_as_content(&mut response, "application/json");
     if let Some(wait) = headers::preferred_wait(&call.request.headers) {
-        headers::add(&mut response, PREFERENCE_APPLIED, format!("wait={}", wait.as_secs()));
+        headers::add(
+            &mut response,
+            headers::PREFERENCE_APPLIED,
+            format!("wait={}", wait.as_secs()),
+        );
     }
     response
 }

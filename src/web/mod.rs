@@ -1,35 +1,52 @@
 //! HTTP. A request for anything in a pod enters at [`dispatch`].
 
+mod advertise;
 mod authenticate;
+mod cors;
 mod headers;
 mod home;
 mod jobs;
 mod negotiate;
+mod notifications;
+mod oidc;
 mod problem;
 mod range;
 mod read;
 mod receive;
 mod represent;
 mod service_description;
+mod sign_in;
 mod sparql;
 mod stream;
 mod write;
 
-use crate::identity::Agent;
+use crate::identity::{Agent, Identity};
+use crate::notifications::Notifications;
 use crate::pod::{PodError, Pods};
 use crate::project::{Area, Place};
 use crate::store::ResourcePath;
-use axum::Router;
 use axum::body::Body;
 use axum::extract::{Request, State};
 use axum::http::request::Parts;
 use axum::http::{Method, StatusCode};
 use axum::response::Response;
-use axum::routing::get;
 use axum::serve::ListenerExt;
+use axum::{Router, middleware};
 use problem::Problem;
 use std::sync::Arc;
 use tokio::net::TcpListener;
+
+/// A write checks the target and its container, and each may name groups on other servers.
+const MAX_GROUP_FETCHES: usize = 4;
+
+pub struct Services {
+    pub pods: Arc<Pods>,
+    pub identity: Arc<Identity>,
+    pub notifications: Arc<Notifications>,
+}
+
+type Shared = State<Arc<Services>>;
+type Routes = Router<Arc<Services>>;
 
 /// One request, once it is known who asks for what.
 struct Call<'a> {
@@ -39,56 +56,75 @@ struct Call<'a> {
     request: &'a Parts,
 }
 
-pub async fn serve(listener: TcpListener, pods: Arc<Pods>) -> std::io::Result<()> {
-    let router = Router::new()
-        .route("/", get(home::welcome))
-        .route("/healthz", get(home::health))
-        .route(home::VOCABULARY_PATH, get(home::vocabulary))
-        .fallback(handle)
-        .with_state(pods);
-    axum::serve(listener.tap_io(|connection| _ = connection.set_nodelay(true)), router).await
+pub async fn serve(listener: TcpListener, services: Services) -> std::io::Result<()> {
+    let for_apps =
+        home::routes().merge(oidc::routes()).merge(notifications::routes()).fallback(handle);
+    // The sign-in pages use cookies, so no other origin may read them.
+    let router = for_apps.layer(middleware::from_fn(cors::allow)).merge(sign_in::routes());
+    let listener = listener.tap_io(|connection| _ = connection.set_nodelay(true));
+    axum::serve(listener, router.with_state(Arc::new(services))).await
 }
 
-async fn handle(State(pods): State<Arc<Pods>>, request: Request) -> Response {
+async fn handle(State(services): Shared, request: Request) -> Response {
     let (request, mut body) = request.into_parts();
-    let outcome = match call(&pods, &request) {
-        Ok(call) => dispatch(&call, &mut body).await.map_err(|problem| problem.about(&call)),
-        Err(problem) => Err(problem),
-    };
-    outcome.unwrap_or_else(|problem| {
+    answer(&services, &request, &mut body).await.unwrap_or_else(|problem| {
         receive::discard(body, &request.headers);
         problem.into_response(&request)
     })
 }
 
-fn call<'a>(pods: &'a Arc<Pods>, request: &'a Parts) -> Result<Call<'a>, Problem> {
-    let agent = authenticate::agent(pods, &request.headers)?;
-    let path = request.uri.path();
-    if path.rfind('/') == Some(0) {
+async fn answer(
+    services: &Services,
+    request: &Parts,
+    body: &mut Body,
+) -> Result<Response, Problem> {
+    let (pods, path) = (&services.pods, request.uri.path());
+    if path == "*" && request.method == Method::OPTIONS {
+        return Ok(headers::response(StatusCode::NO_CONTENT, Body::empty()));
+    } else if path.rfind('/') == Some(0) {
         return Err(Problem::new(
             StatusCode::NOT_FOUND,
             "there is no such resource; a pod's URL ends in a slash",
         ));
     }
-    Ok(Call { pods, agent, path: ResourcePath::parse(path).map_err(PodError::from)?, request })
+    let path = ResourcePath::parse(path).map_err(PodError::from)?;
+    let call = Call {
+        pods,
+        agent: authenticate::agent(&services.identity, request).await?,
+        path,
+        request,
+    };
+    let mut outcome = dispatch(&call, body).await;
+    for _ in 0..MAX_GROUP_FETCHES {
+        let Some(urls) = outcome.as_ref().err().and_then(Problem::missing_groups) else { break };
+        Box::pin(pods.fetch_groups(urls)).await;
+        outcome = dispatch(&call, body).await;
+    }
+    outcome.map_err(|problem| problem.about(&call))
 }
 
+/// All but plain reads are boxed, so that those do not pay for the others' large futures.
 async fn dispatch(call: &Call<'_>, body: &mut Body) -> Result<Response, Problem> {
     let is_read = matches!(call.request.method, Method::GET | Method::HEAD);
     match (&call.request.method, Place::of(&call.path)) {
         (&Method::OPTIONS, _) => Ok(read::options(call)),
         (&Method::GET | &Method::HEAD | &Method::POST, Place::QueryEndpoint) => {
-            sparql::answer(call, body).await
+            Box::pin(sparql::answer(call, body)).await
         }
         (&Method::POST, Place::InProject { project, area: Area::Queue }) => {
-            jobs::submit(call, project, body).await
+            Box::pin(jobs::submit(call, project, body)).await
         }
-        (_, Place::InProject { area: Area::Queue, .. }) if is_read => jobs::list(call).await,
-        (_, Place::InProject { area: Area::Job, .. }) if is_read => jobs::show(call).await,
+        (_, Place::InProject { area: Area::Queue, .. }) if is_read => {
+            Box::pin(jobs::list(call)).await
+        }
+        (_, Place::InProject { area: Area::Job, .. }) if is_read => {
+            Box::pin(jobs::show(call)).await
+        }
         _ if is_read => read::get(call).await,
-        (&Method::PUT, _) => write::put(call, body).await,
-        (&Method::POST, _) => write::post(call, body).await,
-        (&Method::DELETE, _) => write::delete(call).await,
+        (&Method::PUT, _) => Box::pin(write::put(call, body)).await,
+        (&Method::POST, _) => Box::pin(write::post(call, body)).await,
+        (&Method::PATCH, _) => Box::pin(write::patch(call, body)).await,
+        (&Method::DELETE, _) => Box::pin(write::delete(call)).await,
         (method, _) => {
             Err(PodError::NotAllowed(format!("the method {method} is not supported")).into())
         }

@@ -1,13 +1,16 @@
 //! The one mapping from errors to HTTP, as problem documents (RFC 9457).
 
-use super::{Call, headers, read};
+use super::{Call, advertise, headers, home};
+use crate::identity::{ALGORITHMS, TokenError};
 use crate::pod::PodError;
+use crate::rdf::patch::PatchFormat;
 use crate::rdf::query::QueryError;
+use crate::rdf::vocab::ldp;
 use crate::store::StoreError;
 use axum::http::header::{ALLOW, CONTENT_TYPE, LINK, WWW_AUTHENTICATE, X_CONTENT_TYPE_OPTIONS};
 use axum::http::request::Parts;
-use axum::http::{HeaderName, StatusCode};
-use axum::response::Response;
+use axum::http::{HeaderName, Method, StatusCode};
+use axum::response::{IntoResponse, Response};
 use serde_json::json;
 
 #[derive(Debug)]
@@ -16,16 +19,23 @@ pub struct Problem {
     detail: String,
     line: Option<u64>,
     headers: Vec<(HeaderName, String)>,
+    missing_groups: Vec<String>,
 }
 
 impl Problem {
     pub fn new(status: StatusCode, detail: impl Into<String>) -> Self {
-        Self { status, detail: detail.into(), line: None, headers: Vec::new() }
+        Self {
+            status,
+            detail: detail.into(),
+            line: None,
+            headers: Vec::new(),
+            missing_groups: Vec::new(),
+        }
     }
 
-    pub fn invalid_token(cause: &'static str) -> Self {
-        let challenge = format!("Bearer error=\"invalid_token\", error_description=\"{cause}\"");
-        Self::new(StatusCode::UNAUTHORIZED, cause).with(WWW_AUTHENTICATE, challenge)
+    /// The group documents to fetch before the request is tried again.
+    pub fn missing_groups(&self) -> Option<&[String]> {
+        (!self.missing_groups.is_empty()).then_some(&self.missing_groups)
     }
 
     pub fn with(mut self, name: HeaderName, value: String) -> Self {
@@ -34,17 +44,26 @@ impl Problem {
     }
 
     /// Adds what follows from the path alone, which tells nothing about the resource.
-    pub(super) fn about(self, call: &Call<'_>) -> Self {
-        match (self.status, read::acl_link(call.pods, &call.path)) {
-            (StatusCode::METHOD_NOT_ALLOWED, _) => {
-                self.with(ALLOW, read::allowed_methods(call).into())
+    pub(super) fn about(mut self, call: &Call<'_>) -> Self {
+        match self.status {
+            StatusCode::METHOD_NOT_ALLOWED => {
+                self = self.with(ALLOW, advertise::allowed_methods(call, None))
             }
-            (
-                StatusCode::UNAUTHORIZED | StatusCode::FORBIDDEN | StatusCode::NOT_FOUND,
-                Some(link),
-            ) => self.with(LINK, link),
-            _ => self,
+            StatusCode::UNSUPPORTED_MEDIA_TYPE if call.request.method == Method::PATCH => {
+                self = self.with(advertise::ACCEPT_PATCH, PatchFormat::ACCEPTED.into());
+            }
+            _ => {}
         }
+        if self.status.is_client_error() && !call.request.method.is_safe() {
+            let constraints = format!(
+                "<{}{}>; rel=\"{}\"",
+                call.pods.base,
+                home::CONSTRAINTS,
+                ldp::CONSTRAINED_BY.as_str()
+            );
+            self = self.with(LINK, constraints);
+        }
+        self.with(LINK, advertise::links(call.pods, &call.path, None))
     }
 
     pub fn into_response(self, request: &Parts) -> Response {
@@ -69,14 +88,24 @@ impl From<PodError> for Problem {
     fn from(error: PodError) -> Self {
         let status = match &error {
             PodError::Unauthenticated(_) => {
-                let challenge = "Bearer realm=\"bimpod\"".into();
+                let challenge = format!(
+                    "Bearer realm=\"bimpod\", DPoP algs=\"{}\", scope=\"openid webid\"",
+                    ALGORITHMS.join(" ")
+                );
                 return Self::new(StatusCode::UNAUTHORIZED, error.to_string())
                     .with(WWW_AUTHENTICATE, challenge);
             }
             PodError::Malformed { cause, line } => {
                 return Self { line: *line, ..Self::new(StatusCode::BAD_REQUEST, cause) };
             }
-            PodError::Forbidden(_) => StatusCode::FORBIDDEN,
+            PodError::GroupsMissing(urls) => {
+                return Self {
+                    missing_groups: urls.clone(),
+                    ..Self::new(StatusCode::SERVICE_UNAVAILABLE, error.to_string())
+                };
+            }
+            PodError::TooMany(_) => StatusCode::TOO_MANY_REQUESTS,
+            PodError::Forbidden(_) | PodError::ForbiddenOrigin(_) => StatusCode::FORBIDDEN,
             PodError::NotFound => StatusCode::NOT_FOUND,
             PodError::NotAllowed(_) => StatusCode::METHOD_NOT_ALLOWED,
             PodError::NotAcceptable(_) => StatusCode::NOT_ACCEPTABLE,
@@ -96,4 +125,26 @@ impl From<PodError> for Problem {
         };
         Self::new(status, error.to_string())
     }
+}
+
+impl From<TokenError> for Problem {
+    fn from(error: TokenError) -> Self {
+        let code = match &error {
+            TokenError::Store(error) => return PodError::from(error.clone()).into(),
+            TokenError::Proof(_) => "invalid_dpop_proof",
+            TokenError::Token(_) => "invalid_token",
+        };
+        // The cause can quote a stranger's URL, which must not break out of its quotes.
+        let cause = error
+            .to_string()
+            .replace(|c: char| !matches!(c, ' '..='~') || matches!(c, '"' | '\\'), "?");
+        let fault = format!("error=\"{code}\", error_description=\"{cause:.400}\"");
+        let challenges = format!("DPoP {fault}, algs=\"{}\", Bearer {fault}", ALGORITHMS.join(" "));
+        Self::new(StatusCode::UNAUTHORIZED, error.to_string()).with(WWW_AUTHENTICATE, challenges)
+    }
+}
+
+/// For the routes outside the pods.
+pub fn answering(request: &Parts, outcome: Result<impl IntoResponse, Problem>) -> Response {
+    outcome.map_or_else(|problem| problem.into_response(request), IntoResponse::into_response)
 }

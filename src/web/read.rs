@@ -2,33 +2,33 @@
 
 use super::range::{self, Requested};
 use super::represent::{self, Representation};
-use super::{Call, Problem, headers, stream};
-use crate::pod::{Content, Found, Modes, Pods, Rights, Validators};
-use crate::project::{Area, Place};
-use crate::rdf::vocab::{ldp, pim, solid};
-use crate::store::{ResourcePath, StoredBody};
+use super::{Call, Problem, advertise, headers, stream};
+use crate::pod::{Content, Found, Modes, Rights, Validators};
+use crate::rdf::vocab::ldp;
+use crate::store::StoredBody;
 use axum::body::Body;
 use axum::http::header::{
-    ACCEPT_RANGES, ALLOW, CONTENT_LENGTH, CONTENT_RANGE, ETAG, IF_MODIFIED_SINCE, IF_RANGE,
-    LAST_MODIFIED, LINK, RANGE, VARY,
+    ACCEPT_RANGES, CONTENT_LENGTH, CONTENT_RANGE, ETAG, IF_MODIFIED_SINCE, IF_RANGE, LAST_MODIFIED,
+    RANGE, VARY,
 };
-use axum::http::{HeaderName, HeaderValue, StatusCode};
+use axum::http::{HeaderMap, HeaderName, HeaderValue, StatusCode};
 use axum::response::Response;
+use oxrdf::NamedNodeRef;
 
 const WAC_ALLOW: HeaderName = HeaderName::from_static("wac-allow");
-const ACCEPT_POST: HeaderName = HeaderName::from_static("accept-post");
-const ACCEPT_PUT: HeaderName = HeaderName::from_static("accept-put");
-const RDF_TYPES: &str = "text/turtle, application/ld+json, application/n-triples";
 
 pub async fn get(call: &Call<'_>) -> Result<Response, Problem> {
     respond(call, call.pods.read(&call.agent, &call.path)?).await
 }
 
 pub async fn respond(call: &Call<'_>, found: Found) -> Result<Response, Problem> {
-    let Found { rights, validators, content } = found;
+    let Found { rights, validators, mut content } = found;
     let request = &call.request.headers;
     let representation = Representation::choose(request, &content)?;
-    let entity_tag = validators.entity_tag(representation.variant);
+    let (is_rdf, is_minimal) = (content.is_rdf(), apply_preference(request, &mut content));
+    let entity_tag = validators.entity_tag(
+        &[representation.variant, if is_minimal == Some(true) { "-minimal" } else { "" }].concat(),
+    );
     let preconditions = headers::preconditions(request);
     preconditions.check_unchanged(Some(validators))?;
     let is_known = match &preconditions.if_none_match {
@@ -49,69 +49,38 @@ pub async fn respond(call: &Call<'_>, found: Found) -> Result<Response, Problem>
     headers::mark_as_content(&mut response, &representation.content_type);
     headers::add(&mut response, ETAG, entity_tag);
     headers::add(&mut response, LAST_MODIFIED, headers::http_date(validators.modified));
-    headers::add(&mut response, VARY, HeaderValue::from_static("Accept, Authorization"));
+    headers::add(&mut response, VARY, HeaderValue::from_static("Accept, Authorization, Prefer"));
     headers::add(&mut response, WAC_ALLOW, wac_allow(rights));
-    describe(call, &mut response);
+    if is_minimal.is_some() {
+        headers::add(&mut response, headers::PREFERENCE_APPLIED, "return=representation");
+    }
+    advertise::resource(call, Some(is_rdf), &mut response);
     Ok(response)
 }
 
 pub fn options(call: &Call<'_>) -> Response {
     let mut response = headers::response(StatusCode::NO_CONTENT, Body::empty());
-    describe(call, &mut response);
+    let is_rdf = call.pods.read(&call.agent, &call.path).ok().map(|found| found.content.is_rdf());
+    advertise::resource(call, is_rdf, &mut response);
     response
 }
 
-pub fn allowed_methods(call: &Call<'_>) -> &'static str {
-    let traits = call.pods.traits(&call.path);
-    match (traits.read_only, call.path.is_container(), traits.permanent) {
-        (Some(_), ..) => match Place::of(&call.path) {
-            Place::QueryEndpoint | Place::InProject { area: Area::Queue, .. } => {
-                "OPTIONS, HEAD, GET, POST"
-            }
-            _ => "OPTIONS, HEAD, GET",
-        },
-        (None, true, None) => "OPTIONS, HEAD, GET, POST, PUT, DELETE",
-        (None, true, Some(_)) => "OPTIONS, HEAD, GET, POST, PUT",
-        (None, false, None) => "OPTIONS, HEAD, GET, PUT, DELETE",
-        (None, false, Some(_)) => "OPTIONS, HEAD, GET, PUT",
+/// For a container with a `Prefer` hint (LDP, 7.2), whether that leaves its members out.
+fn apply_preference(request: &HeaderMap, content: &mut Content) -> Option<bool> {
+    let Content::Container(listing) = content else { return None };
+    let [included, omitted] =
+        ["include", "omit"].map(|hint| headers::preference(request, hint).unwrap_or_default());
+    let names = |list: &str, hint: NamedNodeRef<'_>| {
+        list.split_whitespace().any(|named| named == hint.as_str())
+    };
+    let wants_minimal = names(&included, ldp::PREFER_MINIMAL_CONTAINER)
+        || names(&included, ldp::PREFER_EMPTY_CONTAINER);
+    let is_minimal = names(&omitted, ldp::PREFER_CONTAINMENT)
+        || (wants_minimal && !names(&included, ldp::PREFER_CONTAINMENT));
+    if is_minimal {
+        listing.members.clear();
     }
-}
-
-pub fn acl_link(pods: &Pods, path: &ResourcePath) -> Option<String> {
-    (!path.is_acl())
-        .then(|| ["<", pods.base.as_str(), path.as_str(), ".acl>; rel=\"acl\""].concat())
-}
-
-/// The resource's types and its ACL, and for a pod its owner.
-pub fn links(pods: &Pods, path: &ResourcePath) -> String {
-    let types = [ldp::RESOURCE, ldp::CONTAINER, ldp::BASIC_CONTAINER, pim::STORAGE];
-    let count = 1 + 2 * usize::from(path.is_container()) + usize::from(path.is_pod_root());
-    let mut links: Vec<_> = types[..count]
-        .iter()
-        .map(|class| ["<", class.as_str(), ">; rel=\"type\""].concat())
-        .collect();
-    links.extend(acl_link(pods, path));
-    if path.is_pod_root() {
-        links.push(format!(
-            "<{}>; rel=\"{}\"",
-            pods.base.web_id(path.pod()),
-            solid::OWNER.as_str()
-        ));
-    }
-    links.join(", ")
-}
-
-fn describe(call: &Call<'_>, response: &mut Response) {
-    let methods = allowed_methods(call);
-    headers::add(response, LINK, links(call.pods, &call.path));
-    headers::add(response, ALLOW, HeaderValue::from_static(methods));
-    if methods.contains("POST") {
-        headers::add(response, ACCEPT_POST, HeaderValue::from_static("*/*"));
-    }
-    if methods.contains("PUT") {
-        let types = if call.path.is_container() || call.path.is_acl() { RDF_TYPES } else { "*/*" };
-        headers::add(response, ACCEPT_PUT, HeaderValue::from_static(types));
-    }
+    (is_minimal || names(&included, ldp::PREFER_CONTAINMENT)).then_some(is_minimal)
 }
 
 fn wac_allow(rights: Rights) -> String {

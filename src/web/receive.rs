@@ -45,9 +45,12 @@ pub async fn upload(
     spawn_blocking(move || pods.check_upload(plan, body)).await?
 }
 
+/// Leaves a copy in place, for a request that is tried again once its groups are fetched.
 pub async fn small(body: &mut Body, limit: usize) -> Result<Vec<u8>, PodError> {
     let mut chunks = Chunks { body, left: limit as u64, limit: limit as u64 };
-    Ok(chunks.batch(usize::MAX).await?.concat())
+    let bytes = chunks.batch(usize::MAX).await?.concat();
+    *body = bytes.clone().into();
+    Ok(bytes)
 }
 
 /// Reads on for a while after a refusal. A client that is still sending would otherwise get a

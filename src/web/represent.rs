@@ -1,13 +1,15 @@
 //! A resource's content in the syntax that the client asked for.
 
-use super::{Call, negotiate, service_description, stream};
+use super::{Call, headers, negotiate, service_description, stream};
 use crate::ifc::Model;
 use crate::lbd;
 use crate::pod::{Content, Listing, PodError};
 use crate::rdf::vocab::PREFIXES;
 use crate::rdf::{self, RdfWriter, Syntax};
 use axum::body::Body;
-use axum::http::{HeaderMap, Method};
+use axum::http::header::VARY;
+use axum::http::{HeaderMap, Method, StatusCode};
+use axum::response::Response;
 use std::io::{self, Write};
 use tokio::sync::Semaphore;
 
@@ -59,6 +61,25 @@ impl Representation {
     }
 }
 
+/// One of the server's own JSON-LD documents, in the syntax that the client asks for.
+pub fn json_ld(
+    request: &HeaderMap,
+    document: &serde_json::Value,
+    usual: Syntax,
+) -> Result<Response, PodError> {
+    let syntax = negotiate::choose(request, &negotiate::syntaxes(usual))
+        .map_or(Syntax::JsonLd, |(_, syntax)| syntax);
+    let mut bytes = document.to_string().into_bytes();
+    if syntax != Syntax::JsonLd {
+        bytes =
+            rdf::serialize(&rdf::parse(&bytes, Syntax::JsonLd, "urn:bimpod:document")?, syntax)?;
+    }
+    let mut response = headers::response(StatusCode::OK, bytes);
+    headers::mark_as_content(&mut response, syntax.media_type());
+    headers::add(&mut response, VARY, "Accept");
+    Ok(response)
+}
+
 pub async fn body(
     call: &Call<'_>,
     content: Content,
@@ -73,7 +94,12 @@ pub async fn body(
     };
     if is_small {
         let mut bytes = Vec::new();
-        write(content, &url, syntax, &mut bytes)?;
+        write(content, &url, syntax, &mut bytes).map_err(|error| match error.kind() {
+            io::ErrorKind::Unsupported => {
+                PodError::NotAcceptable(format!("any other RDF syntax: {error}"))
+            }
+            _ => error.into(),
+        })?;
         return Ok(bytes.into());
     }
     if call.request.method == Method::HEAD {

@@ -5,20 +5,38 @@ use std::path::{Path, PathBuf};
 const ROWS: [&[&str]; 9] = [
     &["cli"],
     &["web"],
-    &["jobs"],
+    &["jobs", "notifications"],
     &["project"],
     &["pod"],
     &["identity"],
-    &["store"],
+    &["store", "net"],
     &["lbd"],
     &["ifc", "rdf"],
 ];
 
 /// Words that these modules have no business with.
-const UNKNOWN_TO: [(&[&str], &[&str]); 4] = [
+const UNKNOWN_TO: [(&[&str], &[&str]); 5] = [
+    (
+        &["cli", "web", "jobs", "notifications", "project", "pod", "identity"],
+        &["reqwest::Client", "TcpStream"],
+    ),
     (&["ifc", "rdf", "lbd"], &["tokio", "std::fs", "std::net", "async "]),
     (&["pod", "identity", "store"], &["crate::ifc", "crate::lbd"]),
-    (&["jobs", "project", "pod", "identity", "store", "lbd", "ifc", "rdf"], &["axum"]),
+    (
+        &[
+            "jobs",
+            "notifications",
+            "project",
+            "pod",
+            "identity",
+            "store",
+            "net",
+            "lbd",
+            "ifc",
+            "rdf",
+        ],
+        &["axum"],
+    ),
     (&["cli", "web", "jobs", "project", "pod", "identity"], &["rusqlite"]),
 ];
 

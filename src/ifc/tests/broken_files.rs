@@ -32,6 +32,7 @@ fn values_that_are_not_numbers_are_dropped_with_a_warning() {
 fn flaws_are_named_with_their_line_and_the_rest_is_read() {
     for (record, kind) in [
         ("#2=IFCMATERIALLIST((#1,#99));", WarningKind::MissingInstance),
+        ("#2=IFCMEASUREWITHUNIT(IFCREAL(1,5),$);", WarningKind::NotANumber),
         ("#2=IFCWIDGET(#1,'x');", WarningKind::UnknownEntity),
         ("#2=(IFCA(1)IFCB(#1));", WarningKind::UnknownEntity),
         ("#2=IFCMATERIAL('short');", WarningKind::AttributeCount),
@@ -112,6 +113,7 @@ fn other_files_are_refused_for_what_they_are() {
     let (model, archive) = (file("IFC4", ""), zipped(&[("a.ifc", HOUSE.as_bytes())]));
     for (bytes, cause) in [
         (&b""[..], "empty"),
+        (model.repeat(2).as_bytes(), "a second model follows"),
         (b"%PDF-1.7", "not an IFC file"),
         (b"<!DOCTYPE html><title>Sign in</title>", "not an IFC file"),
         (b"<?xml version='1.0'?><ifcXML/>", "ifcXML"),

@@ -52,6 +52,7 @@ proptest! {
     #[test]
     fn any_property_name_makes_a_valid_iri(name in "(?s).{0,12}") {
         let iri = format!("{}{}", vocab::props::PREFIX.1, predicates::local_name(&name));
+        prop_assert!(crate::rdf::ends_in_xml_name(&(iri.clone() + predicates::xml_ending(&predicates::local_name(&name)))));
         prop_assert!(oxrdf::NamedNode::new(&iri).is_ok(), "{}", iri);
     }
 }

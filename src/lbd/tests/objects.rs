@@ -84,7 +84,7 @@ fn ifc2x3_tasks_have_their_dates() {
          #7=IFCRELASSIGNSTASKS('r',$,$,$,(#1),$,$,#6);",
     );
     let times = model.rows("?s ?f ?d", "[] bimpod:start ?s; bimpod:finish ?f; bimpod:duration ?d");
-    assert_eq!(times, ["2027-03-05T08:30:00+01:00 2027-03-05T00:00:00 PT7200S"]);
+    assert_eq!(times, ["2027-03-05T08:30:00+01:00 2027-03-05T00:00:00 PT2H"]);
 }
 
 #[test]
@@ -109,4 +109,17 @@ fn cycles_in_units_properties_and_classifications_do_not_hang() {
             .iter()
             .any(|group| group.kind == crate::ifc::WarningKind::UnusableUnit)
     );
+}
+
+#[test]
+fn a_release_between_ours_keeps_the_entities_of_both_neighbours() {
+    let records = "#1=IFCSLABSTANDARDCASE('a',$,$,$,$,$,$,$,$);#2=IFCALIGNMENT('b',$,$,$,$,$,$,$);";
+    for schema in ["IFC4X1", "IFC4X3_RC4"] {
+        let model = converted(schema, records);
+        assert_eq!(
+            model.rows("?c", "[] bimpod:ifcClass ?c"),
+            ["IfcAlignment", "IfcSlabStandardCase"]
+        );
+        assert_eq!(model.rows("?s", "?s a beo:Slab"), ["elements/a"]);
+    }
 }

@@ -82,9 +82,9 @@ fn every_kind_of_property_is_carried() {
             "IFCPROPERTYSINGLEVALUE('Unset',$,$,$)",
             "IFCPROPERTYSINGLEVALUE('Built',$,IFCDATE('2027-03-01'),$)",
             "IFCPROPERTYENUMERATEDVALUE('Status',$,(IFCLABEL('NEW')),$)",
-            "IFCPROPERTYLISTVALUE('Sizes',$,(IFCINTEGER(1),IFCINTEGER(2)),$)",
+            "IFCPROPERTYLISTVALUE('Sizes',$,(IFCINTEGER(1),IFCREAL(1,5),IFCINTEGER(2)),$)",
             "IFCPROPERTYBOUNDEDVALUE('Range',$,IFCREAL(9.),IFCREAL(1.),$,IFCREAL(5.))",
-            "IFCPROPERTYTABLEVALUE('Curve',$,(IFCREAL(1.)),(IFCREAL(7.)),$,$,$,$)",
+            "IFCPROPERTYTABLEVALUE('Curve',$,(IFCREAL(0.),IFCREAL(1.)),(IFCREAL(nan.),IFCREAL(7.)),$,$,$,$)",
             "IFCPROPERTYREFERENCEVALUE('Finish',$,$,#3)",
             "IFCCOMPLEXPROPERTY('Layer',$,'use',(#2))",
         ],
@@ -106,7 +106,7 @@ fn every_kind_of_property_is_carried() {
     );
     assert_eq!(
         model.rows("?p ?v", "[] props:sizes/bimpod:item [bimpod:position ?p; schema:value ?v]"),
-        ["1 1", "2 2"]
+        ["1 1", "3 2"]
     );
     let row = "[] props:curve/bimpod:row [bimpod:definingValue/schema:value ?a; bimpod:definedValue/schema:value ?b]";
     assert_eq!(model.rows("?a ?b", row), ["1 7"]);

@@ -2,26 +2,17 @@
 
 mod document_index;
 mod partition;
-mod rehearsal;
 
 pub(super) use partition::Partition;
-pub(super) use rehearsal::Rehearsals;
-pub use rehearsal::{REHEARSAL_COMMAND, rehearse_queries};
 
 use super::{Access, Modes, PodError, Pods};
 use crate::identity::Agent;
-use crate::rdf::query::{
-    Budget, Cancellation, ChosenGraphs, Query, QueryError, ResultFormat, STACK_BYTES,
-};
+use crate::rdf::query::{Budget, ChosenGraphs, Query, ResultFormat};
 use crate::rdf::{Dataset, Role};
-use crate::store::{Kind, ResourcePath, StoreError};
+use crate::store::{Kind, ResourcePath};
 use foldhash::HashSet;
 use partition::Visibility;
 use std::sync::Arc;
-use std::time::{Duration, Instant};
-
-/// The query's thread notices its deadline by itself, unless it is still parsing or indexing.
-const GRACE: Duration = Duration::from_millis(500);
 
 pub struct QueryRequest {
     pub text: String,
@@ -46,27 +37,12 @@ impl Pods {
         endpoint: &ResourcePath,
         request: QueryRequest,
     ) -> Result<Answer, PodError> {
-        let budget = Budget {
-            deadline: Instant::now() + self.limits.query_time,
-            memory_bytes: self.limits.query_memory_bytes,
-            result_bytes: self.limits.result_bytes,
-            cancellation: Cancellation::default(),
-        };
-        let _cancel_on_drop = CancelOnDrop(budget.cancellation.clone());
-        let (pods, agent, endpoint) = (self.clone(), agent.clone(), endpoint.clone());
-        let answer = async move {
-            let slot = pods.query_slots.clone().acquire_owned().await;
-            pods.rehearsals.check(&request.text).await?;
-            let (reply, answer) = tokio::sync::oneshot::channel();
-            let thread = std::thread::Builder::new().name("query".into()).stack_size(STACK_BYTES);
-            thread.spawn(move || {
-                _ = reply.send(pods.answer(&agent, &endpoint, request, &budget));
-                drop(slot);
-            })?;
-            answer.await.map_err(|_| StoreError::Failed("the query ended unexpectedly".into()))?
-        };
-        let answer = tokio::time::timeout(self.limits.query_time + GRACE, answer).await;
-        answer.unwrap_or(Err(QueryError::TimeLimit.into()))
+        let (agent, endpoint) = (agent.clone(), endpoint.clone());
+        let text = request.text.clone();
+        self.evaluate(None, &text, move |pods, budget| {
+            pods.answer(&agent, &endpoint, request, budget)
+        })
+        .await
     }
 
     fn answer(
@@ -101,7 +77,10 @@ impl Access<'_> {
         chosen: Option<ChosenGraphs>,
     ) -> Result<Dataset, PodError> {
         let paths = |urls: &[String]| -> HashSet<_> {
-            urls.iter().filter_map(|url| self.pods.base.path_of(url)).collect()
+            urls.iter()
+                .filter(|url| !url.contains('#'))
+                .filter_map(|url| self.pods.base.path_of(url))
+                .collect()
         };
         let chosen = chosen.map(|chosen| (paths(&chosen.default), paths(&chosen.named)));
         let inner = self.pods.conventions.partitions(self.snapshot, root)?;
@@ -144,13 +123,5 @@ impl Access<'_> {
         }
         document_sets.into_iter().for_each(|(set, roles)| dataset.add_documents(set, roles));
         Ok(dataset)
-    }
-}
-
-struct CancelOnDrop(Cancellation);
-
-impl Drop for CancelOnDrop {
-    fn drop(&mut self) {
-        self.0.cancel();
     }
 }

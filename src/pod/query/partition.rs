@@ -84,13 +84,16 @@ impl Partition {
         for resource in resources {
             if !matches!(
                 resource.kind,
-                Kind::Graph | Kind::Document | Kind::Container | Kind::Report
+                Kind::Graph | Kind::Document | Kind::Description | Kind::Container | Kind::Report
             ) {
                 continue;
             }
             let (conventions, path) = (&access.pods.conventions, &resource.path);
-            let source = conventions.source(access.snapshot, path)?.unwrap_or_else(|| path.clone());
-            let in_default = !conventions.traits(path).outside_default_graph;
+            let source = conventions
+                .source(access.snapshot, path)?
+                .or_else(|| path.described())
+                .unwrap_or_else(|| path.clone());
+            let in_default = !conventions.is_history(path, &source);
             let visibility = Visibility { decider: deciders.of(&source), in_default };
             if resource.kind == Kind::Graph {
                 graphs.push(StoredGraph { file: resource, source, visibility });

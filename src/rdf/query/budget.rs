@@ -38,7 +38,7 @@ thread_local! {
 }
 
 impl Budget {
-    pub(super) fn enforce<T>(
+    pub fn enforce<T>(
         &self,
         work: impl FnOnce() -> Result<T, QueryError>,
     ) -> Result<T, QueryError> {
@@ -82,7 +82,7 @@ pub fn spend_on_text(bytes: usize) {
     }
 }
 
-pub(super) fn stop(error: QueryError) -> ! {
+fn stop(error: QueryError) -> ! {
     resume_unwind(Box::new(error))
 }
 

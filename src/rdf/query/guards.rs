@@ -1,20 +1,16 @@
 //! Rewrites the two constructs whose work the budget would not see: joins of rows that bind
-//! nothing, which copy no term, and REPLACE, which multiplies text within one expression.
+//! nothing, which copy no term, and REPLACE, which can take quadratic time and space in one call.
 
-use super::{QueryError, budget};
-use oxrdf::{Literal, NamedNodeRef, Term, Variable};
+use super::{budget, replace};
+use oxrdf::{Literal, NamedNodeRef, Variable};
 use spareval::QueryEvaluator;
 use spargebra::algebra::{
     AggregateExpression, Expression, Function, GraphPattern, OrderExpression,
 };
 use spargebra::term::{NamedNodePattern, TermPattern, TriplePattern};
 
-/// One REPLACE makes at most the product of these two.
-const MAX_REPLACED_BYTES: usize = 256 << 10;
-const MAX_REPLACEMENT_BYTES: usize = 1 << 10;
-
 const SPEND: NamedNodeRef<'static> = NamedNodeRef::new_unchecked("urn:bimpod:spend");
-const AT_MOST: NamedNodeRef<'static> = NamedNodeRef::new_unchecked("urn:bimpod:at-most");
+const REPLACE: NamedNodeRef<'static> = NamedNodeRef::new_unchecked("urn:bimpod:replace");
 
 pub fn evaluator() -> QueryEvaluator {
     QueryEvaluator::new()
@@ -22,16 +18,7 @@ pub fn evaluator() -> QueryEvaluator {
             budget::spend();
             Some(Literal::from(true).into())
         })
-        .with_custom_function(AT_MOST.into(), |arguments| {
-            let [Term::Literal(text), Term::Literal(limit)] = arguments else { return None };
-            budget::spend_on_text(text.value().len());
-            if text.value().len() > limit.value().parse().ok()? {
-                let cause =
-                    format!("an argument of REPLACE is longer than {} bytes", limit.value());
-                budget::stop(QueryError::TooLarge(cause));
-            }
-            Some(text.clone().into())
-        })
+        .with_custom_function(REPLACE.into(), replace::replace)
 }
 
 /// Returns whether a row of `pattern` may bind nothing.
@@ -123,16 +110,7 @@ fn guard_expression(expression: &mut Expression) {
         E::In(a, list) => list.iter_mut().chain([&mut **a]).for_each(guard_expression),
         E::Coalesce(list) | E::FunctionCall(_, list) => list.iter_mut().for_each(guard_expression),
     }
-    if let E::FunctionCall(Function::Replace, arguments) = expression
-        && let [text, _, replacement, ..] = &mut arguments[..]
-    {
-        limit_length(text, MAX_REPLACED_BYTES);
-        limit_length(replacement, MAX_REPLACEMENT_BYTES);
+    if let E::FunctionCall(function @ Function::Replace, _) = expression {
+        *function = Function::Custom(REPLACE.into());
     }
-}
-
-fn limit_length(text: &mut Expression, limit: usize) {
-    let unguarded = std::mem::replace(text, Expression::Coalesce(Vec::new()));
-    let arguments = vec![unguarded, Literal::from(limit as i64).into()];
-    *text = Expression::FunctionCall(Function::Custom(AT_MOST.into()), arguments);
 }

@@ -2,9 +2,10 @@
 //! and evaluate; [`Dataset`] decides what they see.
 
 pub(super) mod budget;
-mod guards;
+pub(super) mod guards;
 mod json_results;
 mod memory;
+mod replace;
 mod results;
 
 pub use budget::{Budget, Cancellation};
@@ -17,6 +18,7 @@ use spargebra::SparqlParser;
 use spargebra::algebra::GraphPattern;
 use spargebra::term::TriplePattern;
 
+pub(super) const REHEARSAL_URL: &str = "http://rehearsal.invalid/";
 pub const MAX_QUERY_BYTES: usize = 1 << 20;
 /// For the thread that runs a query: the parser, the planner and the evaluator all recurse.
 pub const STACK_BYTES: usize = 32 << 20;
@@ -58,18 +60,9 @@ impl Query {
 
     /// Does all the work that no budget can stop: parsing, planning, and building the evaluator.
     pub fn rehearse(text: &str) {
-        let Ok(Self(mut query)) = Self::parse(text, "http://rehearsal.invalid/") else { return };
-        // Behind a pattern that matches nothing, the query's own is built but never run.
-        let node = oxrdf::NamedNode::new_unchecked("urn:bimpod:nothing");
-        let nothing = TriplePattern {
-            subject: node.clone().into(),
-            predicate: node.clone().into(),
-            object: node.into(),
-        };
-        let pattern = pattern_of(&mut query);
-        let left = Box::new(GraphPattern::Bgp { patterns: vec![nothing] });
-        *pattern = GraphPattern::Lateral { left, right: Box::new(std::mem::take(pattern)) };
-        _ = guards::evaluator().prepare(&query).execute(&Dataset::default());
+        if let Ok(Self(mut query)) = Self::parse(text, REHEARSAL_URL) {
+            rehearse_pattern(std::mem::take(pattern_of(&mut query)));
+        }
     }
 
     /// Whether it answers with triples, as CONSTRUCT and DESCRIBE do.
@@ -101,6 +94,20 @@ impl Query {
             results::write(prepared.execute(dataset)?, format, budget.result_bytes)
         })
     }
+}
+
+/// Behind a pattern that matches nothing, `pattern` is planned and built, but never run.
+pub(super) fn rehearse_pattern(pattern: GraphPattern) {
+    let node = oxrdf::NamedNode::new_unchecked("urn:bimpod:nothing");
+    let nothing = TriplePattern {
+        subject: node.clone().into(),
+        predicate: node.clone().into(),
+        object: node.into(),
+    };
+    let left = Box::new(GraphPattern::Bgp { patterns: vec![nothing] });
+    let pattern = GraphPattern::Lateral { left, right: Box::new(pattern) };
+    let query = spargebra::Query::Select { dataset: None, pattern, base_iri: None };
+    _ = guards::evaluator().prepare(&query).execute(&Dataset::default());
 }
 
 fn pattern_of(query: &mut spargebra::Query) -> &mut GraphPattern {

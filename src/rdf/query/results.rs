@@ -2,12 +2,11 @@
 
 use super::{QueryError, json_results};
 use crate::rdf::vocab::PREFIXES;
-use crate::rdf::{RdfWriter, Syntax};
+use crate::rdf::{RdfWriter, Syntax, xml};
 use oxrdf::vocab::xsd;
 use oxrdf::{Literal, Term};
 use sparesults::{QueryResultsFormat, QueryResultsSerializer};
 use spareval::{QueryResults, QuerySolutionIter};
-use std::borrow::Cow;
 use std::io::{self, Write};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -70,19 +69,24 @@ fn write_table(
         .serialize_solutions_to_writer(out, variables)?;
     for solution in solutions {
         let solution = solution?;
-        if format == QueryResultsFormat::Csv {
-            let cells: Vec<_> =
-                solution.iter().map(|(variable, term)| (variable, csv_cell(term))).collect();
-            table.serialize(cells.iter().map(|(variable, term)| (*variable, &**term)))?;
-        } else {
-            table.serialize(&solution)?;
-        }
+        let harmless = |term: &Term| match format {
+            QueryResultsFormat::Csv => csv_cell(term),
+            QueryResultsFormat::Xml => xml::printable(term.as_ref()),
+            _ => None,
+        };
+        let cells: Vec<_> =
+            solution.iter().map(|(variable, term)| (variable, term, harmless(term))).collect();
+        table.serialize(
+            cells
+                .iter()
+                .map(|(variable, term, changed)| (*variable, changed.as_ref().unwrap_or(term))),
+        )?;
     }
     Ok(table.finish()?)
 }
 
 /// CSV cannot mark text, so text that would run as a formula gets a leading apostrophe.
-fn csv_cell(term: &Term) -> Cow<'_, Term> {
+fn csv_cell(term: &Term) -> Option<Term> {
     match term {
         Term::Literal(text)
             if text.value().starts_with(FORMULA_STARTS)
@@ -91,9 +95,9 @@ fn csv_cell(term: &Term) -> Cow<'_, Term> {
                 && !(text.datatype() == xsd::DURATION
                     && text.value().parse::<oxsdatatypes::Duration>().is_ok()) =>
         {
-            Cow::Owned(Literal::from(format!("'{}", text.value())).into())
+            Some(Literal::from(format!("'{}", text.value())).into())
         }
-        _ => Cow::Borrowed(term),
+        _ => None,
     }
 }
 

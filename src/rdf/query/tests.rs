@@ -76,6 +76,7 @@ fn the_time_limit_stops_all_kinds_of_work() {
         "?a <1000>* ?b . ?b (<1000>|^<1000>)* ?c . ?c (<1000>|^<1000>)* ?d".into(),
         "?a ?b ?c FILTER NOT EXISTS { ?d ?e ?f . ?g ?h ?i . ?j ?k ?l FILTER(STR(?d) = CONCAT(STR(?g), STR(?j))) }".into(),
         values("1 2 3"),
+        format!("BIND(REPLACE(REPLACE('{0}', 'a', '{0}'), 'a.*b|a', 'x') AS ?r)", "a".repeat(1000)),
         values("UNDEF UNDEF UNDEF"),
         "{ {} UNION {} UNION {} } ".repeat(25),
         "{ SELECT ?unbound { ?a ?b ?c } } ".repeat(5),
@@ -99,6 +100,10 @@ fn the_memory_limit_stops_sorts_and_growing_strings() {
     for query in [
         "SELECT * { ?a ?b ?c . ?d ?e ?f . ?g ?h ?i } ORDER BY ?a".into(),
         "SELECT (GROUP_CONCAT(STR(?a)) AS ?all) { ?a ?b ?c . ?d ?e ?f . ?g ?h ?i }".into(),
+        format!(
+            "SELECT (REPLACE(REPLACE(REPLACE('{0}', 'a', '{0}'), 'a', '{0}'), 'a', '{0}') AS ?x) {{}}",
+            "a".repeat(1000)
+        ),
         format!("SELECT ?v60 {{ BIND('ab' AS ?v0) {doubling} }}"),
     ] {
         assert!(
@@ -110,15 +115,11 @@ fn the_memory_limit_stops_sorts_and_growing_strings() {
 
 #[test]
 fn what_cannot_be_answered_is_refused_with_the_cause() {
-    let nested_replace = (0..5).fold("'a'".into(), |inner: String, _| {
-        format!("REPLACE({inner}, 'a', '{}')", "a".repeat(1000))
-    });
     for (query, cause) in [
-        (format!("SELECT ({nested_replace} AS ?x) {{}}"), "REPLACE"),
-        ("SELECT * { ?a ?b ?c }".into(), "larger than 5000 bytes"),
-        ("SELECT * { SERVICE <http://h/other> { ?a ?b ?c } }".into(), "not supported"),
+        ("SELECT * { ?a ?b ?c }", "larger than 5000 bytes"),
+        ("SELECT * { SERVICE <http://h/other> { ?a ?b ?c } }", "not supported"),
     ] {
-        let refusal = refusal(&query, &Budget { result_bytes: 5000, ..budget() });
+        let refusal = refusal(query, &Budget { result_bytes: 5000, ..budget() });
         assert!(refusal.contains(cause), "{cause}: {refusal}");
     }
 }
@@ -130,6 +131,16 @@ fn the_guards_change_no_answer() {
     assert_eq!(
         rows("SELECT (REPLACE('abab'@en, 'B', 'x', 'i') AS ?r) (LANG(?r) AS ?l) {}"),
         ["axax en"]
+    );
+    assert_eq!(
+        rows(
+            r"SELECT (REPLACE('a.b', '(a)\\.', '$1x\\$') AS ?r) (REPLACE('a.b', '.', '$1', 'q') AS ?q) {}"
+        ),
+        ["ax$b a$1b"]
+    );
+    assert_eq!(
+        rows("SELECT (COALESCE(REPLACE(1, 'a', ''), REPLACE('a', '(', ''), 'errors') AS ?r) {}"),
+        ["errors"]
     );
     assert_eq!(
         rows(&format!("SELECT ('{0}' AS ?x) {{}} # {0}", "(".repeat(100))),
@@ -162,4 +173,28 @@ fn json_results_say_what_the_library_s_xml_says() {
     };
     assert_eq!(read(QueryResultsFormat::Json).len(), 4);
     assert_eq!(read(QueryResultsFormat::Json), read(QueryResultsFormat::Xml));
+}
+
+#[test]
+fn a_value_matches_itself_however_it_was_spelled() {
+    let mut set = crate::rdf::DocumentSetBuilder::default();
+    set.begin("http://h/d");
+    let turtle = b"<a> <p> 1.50, +5, 7.4e3, 'P0Y1D'^^<http://www.w3.org/2001/XMLSchema#duration> .";
+    crate::rdf::parse(turtle, crate::rdf::Syntax::Turtle, "http://h/")
+        .unwrap()
+        .iter()
+        .for_each(|triple| set.insert(triple.as_ref()));
+    let mut dataset = Dataset::default();
+    dataset.add_documents(Arc::new(set.finish()), vec![Role { in_default: true, named: false }]);
+    assert_eq!(select(&dataset, "SELECT ?a { ?a <p> 7400e0, 05, 1.5 }"), ["a"]);
+    let rejoined = "SELECT ?v { { SELECT (MAX(?x) AS ?v) { ?s <p> ?x } GROUP BY ?x } ?s <p> ?v }";
+    assert_eq!(select(&dataset, rejoined), ["1.5", "5", "7400", "P1D"]);
+}
+
+#[test]
+fn xml_results_hold_no_character_that_xml_forbids() {
+    let xml =
+        run(&Dataset::default(), "SELECT ('a\u{1}b' AS ?x) {}", QueryResultsFormat::Xml, &budget())
+            .unwrap();
+    assert!(xml.contains("a\u{fffd}b"), "{xml}");
 }

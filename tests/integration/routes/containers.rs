@@ -32,7 +32,7 @@ fn post_names_members_by_their_slug_without_overwriting() {
     }
     assert_eq!(
         office.post(&second, "text/plain", "x").expect(405).header("allow"),
-        "OPTIONS, HEAD, GET, PUT, DELETE"
+        "OPTIONS, HEAD, GET, PUT, PATCH, DELETE"
     );
 }
 

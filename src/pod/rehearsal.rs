@@ -1,10 +1,11 @@
-//! Plans each query once in a child process, before the server does.
+//! Plans each query and patch once in a child process, before the server does.
 //!
 //! Parsing and planning cannot be interrupted, and a short hostile text can make them take for
 //! ever or overflow the stack. Both depend on the text alone, so a child that has no data and can
 //! be killed shows whether they are safe.
 
 use crate::pod::PodError;
+use crate::rdf::patch::{Patch, PatchFormat};
 use crate::rdf::query::{Query, QueryError, STACK_BYTES};
 use parking_lot::Mutex;
 use std::io::{self, Read, Write};
@@ -20,6 +21,10 @@ const PLANNING_TIME: Duration = Duration::from_secs(2);
 /// A child keeps the memory of its largest plan, so one that had a long query is not used again.
 const REUSED_UP_TO_BYTES: usize = 64 << 10;
 
+/// What a message's first byte stands for; `None` is a query.
+const KINDS: [Option<PatchFormat>; 3] =
+    [None, Some(PatchFormat::N3), Some(PatchFormat::SparqlUpdate)];
+
 #[derive(Default)]
 pub struct Rehearsals {
     idle: Mutex<Vec<Child>>,
@@ -27,16 +32,17 @@ pub struct Rehearsals {
 
 impl Rehearsals {
     /// Dropping the future kills the child.
-    pub async fn check(&self, text: &str) -> Result<(), PodError> {
+    pub async fn check(&self, patch: Option<PatchFormat>, text: &str) -> Result<(), PodError> {
         let mut child = self.take()?;
         let (Some(input), Some(output)) = (&mut child.stdin, &mut child.stdout) else {
             return Err(io::Error::other("the child has no pipes").into());
         };
-        let message = [&(text.len() as u32).to_le_bytes(), text.as_bytes()].concat();
+        let kind = KINDS.iter().position(|kind| *kind == patch).unwrap_or(0) as u8;
+        let message = [&[kind][..], &(text.len() as u32).to_le_bytes(), text.as_bytes()].concat();
         if input.write_all(&message).await.is_err() || output.read_u8().await.is_err() {
             let seconds = PLANNING_TIME.as_secs();
             let cause = format!(
-                "the query is nested too deeply, or too complex to plan in {seconds} seconds"
+                "the text is nested too deeply, or too complex to plan in {seconds} seconds"
             );
             return Err(QueryError::TooLarge(cause).into());
         }
@@ -68,24 +74,25 @@ impl Rehearsals {
     }
 }
 
-/// The child: answers each length-prefixed query with a byte. It ends with the server's pipe, or
+/// The child: answers each kind, length and text with a byte. It ends with the server's pipe, or
 /// when a query takes too long.
 pub fn rehearse_queries() -> io::Result<()> {
-    let (texts, queue) = mpsc::channel::<String>();
+    let (texts, queue) = mpsc::channel::<(Option<PatchFormat>, String)>();
     let (finished, outcomes) = mpsc::channel();
     // The server has more stack, so what passes here cannot overflow there.
     std::thread::Builder::new().stack_size(STACK_BYTES / 8).spawn(move || {
-        queue.iter().for_each(|text| {
-            Query::rehearse(&text);
+        queue.iter().for_each(|(patch, text)| {
+            patch.map_or_else(|| Query::rehearse(&text), |format| Patch::rehearse(format, &text));
             _ = finished.send(());
         });
     })?;
     let (mut input, mut output) = (io::stdin().lock(), io::stdout().lock());
     loop {
-        let mut length = [0; 4];
-        input.read_exact(&mut length)?;
+        let mut start = [0; 5];
+        input.read_exact(&mut start)?;
+        let [kind, length @ ..] = start;
         let text = io::read_to_string(input.by_ref().take(u32::from_le_bytes(length).into()))?;
-        texts.send(text).map_err(io::Error::other)?;
+        texts.send((KINDS[usize::from(kind)], text)).map_err(io::Error::other)?;
         outcomes.recv_timeout(PLANNING_TIME).map_err(io::Error::other)?;
         output.write_all(&[0])?;
         output.flush()?;

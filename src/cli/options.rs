@@ -1,0 +1,111 @@
+//! The options of `bimpod serve`.
+
+use super::{Data, byte_size};
+use crate::identity::{BaseUrl, SsoSettings};
+use crate::net::Policy;
+use crate::pod::Limits;
+use std::time::Duration;
+use tokio::net::TcpListener;
+
+#[derive(clap::Args)]
+pub struct ServeOptions {
+    #[command(flatten)]
+    pub data: Data,
+    /// The address to listen on
+    #[arg(long, env = "BIMPOD_LISTEN", value_name = "HOST:PORT", default_value = "127.0.0.1:3000")]
+    pub listen: String,
+    /// The address that clients use, fixed at the first start [default: http:// and the listen address]
+    #[arg(long, env = "BIMPOD_BASE_URL", value_name = "URL")]
+    base_url: Option<BaseUrl>,
+    /// The name of the pod that the first start creates
+    #[arg(long, env = "BIMPOD_OFFICE", value_name = "NAME", default_value = "office")]
+    pub office: String,
+    /// The largest body that can be uploaded
+    #[arg(long, env = "BIMPOD_MAX_UPLOAD", value_name = "SIZE", default_value = "4GiB", value_parser = byte_size::parse)]
+    max_upload: u64,
+    /// How long a query may run
+    #[arg(long, env = "BIMPOD_QUERY_TIMEOUT", value_name = "SECONDS", default_value = "30", value_parser = seconds)]
+    query_timeout: Duration,
+    /// How much memory one query may use
+    #[arg(long, env = "BIMPOD_QUERY_MEMORY", value_name = "SIZE", default_value = "1GiB", value_parser = byte_size::parse)]
+    query_memory: u64,
+    /// The largest query result
+    #[arg(long, env = "BIMPOD_MAX_RESULT", value_name = "SIZE", default_value = "256MiB", value_parser = byte_size::parse)]
+    max_result: u64,
+    /// How much of the query indexes stays loaded between queries
+    #[arg(long, env = "BIMPOD_INDEX_MEMORY", value_name = "SIZE", default_value = "2GiB", value_parser = byte_size::parse)]
+    index_memory: u64,
+    /// A host, or host:port, that the server may call although it is not public or not https
+    #[arg(long, env = "BIMPOD_ALLOW_HOST", value_name = "HOST", value_delimiter = ',')]
+    allow_host: Vec<String>,
+    /// How long groups, profiles and keys from other servers are trusted after they were fetched
+    #[arg(long, env = "BIMPOD_REMOTE_CACHE", value_name = "SECONDS", default_value = "60", value_parser = clap::value_parser!(u64).range(1..=86_400))]
+    remote_cache: u64,
+    /// The issuer of the office's own OpenID provider, to offer sign-in through it
+    #[arg(long, env = "BIMPOD_SSO_ISSUER", value_name = "URL", requires = "sso_client_id")]
+    sso_issuer: Option<String>,
+    /// This server's client id at that provider
+    #[arg(long, env = "BIMPOD_SSO_CLIENT_ID", value_name = "ID", requires = "sso_issuer")]
+    sso_client_id: Option<String>,
+    /// Its secret there; better given as the variable
+    #[arg(
+        long,
+        env = "BIMPOD_SSO_CLIENT_SECRET",
+        value_name = "SECRET",
+        hide_env_values = true,
+        requires = "sso_issuer"
+    )]
+    sso_client_secret: Option<String>,
+    /// The claim that `user link` refers to
+    #[arg(long, env = "BIMPOD_SSO_CLAIM", value_name = "CLAIM", default_value = "email")]
+    sso_claim: String,
+    /// The least important messages to log: error, warn or info
+    #[arg(long, env = "BIMPOD_LOG", value_name = "LEVEL", default_value = "info")]
+    pub log: tracing::Level,
+}
+
+impl ServeOptions {
+    pub fn base_url(&self, listener: &TcpListener) -> Result<BaseUrl, Box<dyn std::error::Error>> {
+        let host = self.listen.rsplit_once(':').map_or("", |(host, _)| host);
+        let port = listener.local_addr()?.port();
+        Ok(self.base_url.clone().map_or_else(|| format!("http://{host}:{port}").parse(), Ok)?)
+    }
+
+    pub fn limits(&self) -> Limits {
+        Limits {
+            upload_bytes: self.max_upload,
+            query_time: self.query_timeout,
+            query_memory_bytes: self.query_memory as usize,
+            result_bytes: self.max_result as usize,
+            index_memory_bytes: self.index_memory,
+            remote_lifetime: Duration::from_secs(self.remote_cache),
+        }
+    }
+
+    /// The operator has named the office's provider, so that may be called wherever it is.
+    pub fn outbound_policy(&self, base: &BaseUrl) -> Policy {
+        let provider = self.sso_issuer.as_deref().and_then(|issuer| {
+            let issuer = url::Url::parse(issuer).ok()?;
+            Some(format!("{}:{}", issuer.host_str()?, issuer.port_or_known_default()?))
+        });
+        let listed = self.allow_host.iter().map(|host| host.trim().to_ascii_lowercase());
+        Policy {
+            allows_loopback: base.is_loopback(),
+            allowed_hosts: listed.chain(provider).collect(),
+        }
+    }
+
+    pub fn sso(&self) -> Option<SsoSettings> {
+        Some(SsoSettings {
+            issuer: self.sso_issuer.clone()?,
+            client_id: self.sso_client_id.clone()?,
+            client_secret: self.sso_client_secret.clone(),
+            claim: self.sso_claim.clone(),
+        })
+    }
+}
+
+fn seconds(text: &str) -> Result<Duration, &'static str> {
+    let seconds = text.parse().ok().filter(|seconds| (0.001..=86_400.0).contains(seconds));
+    seconds.map(Duration::from_secs_f64).ok_or("give a number of seconds, up to 86400")
+}

@@ -1,0 +1,57 @@
+//! A browser that is signed in. Its cookie opens the provider's pages, and never a resource.
+
+use crate::identity::{Identity, secrets};
+use crate::store::{Credential, CredentialKind, StoreError};
+use std::time::Duration;
+
+pub const SESSION_LIFETIME: Duration = Duration::from_hours(14 * 24);
+
+#[derive(Clone)]
+pub struct Session {
+    pub account: String,
+    pub(super) id: String,
+    /// In seconds since 1970.
+    pub(super) signed_in_at: i64,
+}
+
+impl Identity {
+    /// Returns the secret for the cookie.
+    pub async fn start_session(&self, account: String) -> Result<String, StoreError> {
+        let session = Credential {
+            account: Some(account),
+            expires: secrets::expiry(SESSION_LIFETIME),
+            ..Credential::default()
+        };
+        let commit = self
+            .store
+            .catalog
+            .write(|transaction| secrets::issue(transaction, CredentialKind::Session, session));
+        Ok(commit.await?.secret)
+    }
+
+    pub fn session(&self, secret: &str) -> Result<Option<Session>, StoreError> {
+        let found = self
+            .store
+            .catalog
+            .read(|snapshot| snapshot.credential_by_secret(CredentialKind::Session, secret))?;
+        Ok(found.and_then(|found| {
+            Some(Session {
+                account: found.account?,
+                id: found.id,
+                signed_in_at: found.created / 1000,
+            })
+        }))
+    }
+
+    /// Also signs out every app that was signed in from this browser.
+    pub async fn end_session(&self, session: Session) -> Result<(), StoreError> {
+        let commit = self.store.catalog.write(move |transaction| {
+            let grants = transaction.credentials_of(CredentialKind::Grant, &session.account)?;
+            let own = grants.iter().filter(|grant| grant.details["session"] == *session.id);
+            own.map(|grant| &grant.id)
+                .chain([&session.id])
+                .try_for_each(|id| transaction.delete_credential(id))
+        });
+        commit.await
+    }
+}

@@ -1,0 +1,192 @@
+use super::Policy;
+use crate::rdf::{self, Syntax};
+use oxrdf::Triple;
+use reqwest::dns::{Addrs, Name, Resolve, Resolving};
+use reqwest::header::{ACCEPT, CONTENT_TYPE, HeaderMap, HeaderValue, LOCATION};
+use reqwest::{Method, StatusCode, redirect};
+use std::sync::{Arc, OnceLock};
+use std::time::Duration;
+use tokio::sync::Semaphore;
+use url::Url;
+
+/// For the whole exchange, redirects and waiting for a turn included.
+const TIME_LIMIT: Duration = Duration::from_secs(5);
+const MAX_BODY_BYTES: usize = 1 << 20;
+const MAX_REDIRECTS: usize = 5;
+const MAX_URL_BYTES: usize = 2048;
+const MAX_CONCURRENT: usize = 128;
+
+#[derive(Clone, Debug, thiserror::Error)]
+#[error("{0}")]
+pub struct NetError(pub String);
+
+pub struct Client {
+    policy: Arc<Policy>,
+    /// Made on first use, because loading the system's certificates takes a while.
+    http: OnceLock<Result<reqwest::Client, NetError>>,
+    turns: Semaphore,
+}
+
+pub struct Reply {
+    /// After any redirects.
+    pub url: Url,
+    pub status: StatusCode,
+    pub headers: HeaderMap,
+    pub body: Vec<u8>,
+}
+
+impl Client {
+    pub fn new(policy: Policy) -> Arc<Self> {
+        Arc::new(Self {
+            policy: Arc::new(policy),
+            http: OnceLock::new(),
+            turns: Semaphore::new(MAX_CONCURRENT),
+        })
+    }
+
+    /// Refuses what could not be called, as far as the URL alone tells.
+    pub fn check(&self, url: &str) -> Result<Url, NetError> {
+        let parsed = Url::parse(url).ok().filter(|_| url.len() <= MAX_URL_BYTES);
+        let mut url =
+            parsed.ok_or_else(|| NetError("the URL is not absolute, or too long".into()))?;
+        url.set_fragment(None);
+        self.policy.check(&url).map(|()| url)
+    }
+
+    pub async fn json(&self, url: &str) -> Result<serde_json::Value, NetError> {
+        let reply = self.get(url, "application/json, application/ld+json").await?;
+        serde_json::from_slice(&reply.body)
+            .map_err(|_| NetError(format!("{} is not JSON", reply.url)))
+    }
+
+    pub async fn triples(&self, url: &str) -> Result<Vec<Triple>, NetError> {
+        let reply = self
+            .get(url, "text/turtle, application/ld+json;q=0.9, application/n-triples;q=0.8")
+            .await?;
+        let not_rdf = NetError(format!("{} is not valid Turtle, JSON-LD or N-Triples", reply.url));
+        let parse = move || {
+            let syntax = Syntax::readable(reply.headers.get(CONTENT_TYPE)?.to_str().ok()?)?;
+            rdf::parse(&reply.body, syntax, reply.url.as_str()).ok()
+        };
+        tokio::task::spawn_blocking(parse).await.ok().flatten().ok_or(not_rdf)
+    }
+
+    /// Only a GET follows redirects, so that nothing is posted where its sender did not mean it to go.
+    pub async fn send(
+        &self,
+        method: Method,
+        url: &str,
+        headers: HeaderMap,
+        body: Vec<u8>,
+    ) -> Result<Reply, NetError> {
+        let exchange = async {
+            let _turn = self.turns.acquire().await;
+            let mut url = self.check(url)?;
+            for _ in 0..=MAX_REDIRECTS {
+                let reply =
+                    self.exchange(method.clone(), url, headers.clone(), body.clone()).await?;
+                let location = reply
+                    .headers
+                    .get(LOCATION)
+                    .filter(|_| method == Method::GET && reply.status.is_redirection());
+                match location.and_then(|location| reply.url.join(location.to_str().ok()?).ok()) {
+                    Some(next) => url = self.check(next.as_str())?,
+                    None => return Ok(reply),
+                }
+            }
+            Err(NetError(format!("there were more than {MAX_REDIRECTS} redirects")))
+        };
+        let late = || {
+            NetError(format!("there was no full answer within {} seconds", TIME_LIMIT.as_secs()))
+        };
+        tokio::time::timeout(TIME_LIMIT, exchange).await.map_err(|_| late())?
+    }
+
+    async fn get(&self, url: &str, accept: &'static str) -> Result<Reply, NetError> {
+        let headers = HeaderMap::from_iter([(ACCEPT, HeaderValue::from_static(accept))]);
+        match self.send(Method::GET, url, headers, Vec::new()).await? {
+            reply if reply.status.is_success() => Ok(reply),
+            reply => Err(NetError(format!("{} answered {}", reply.url, reply.status.as_u16()))),
+        }
+    }
+
+    async fn exchange(
+        &self,
+        method: Method,
+        url: Url,
+        headers: HeaderMap,
+        body: Vec<u8>,
+    ) -> Result<Reply, NetError> {
+        let mut response =
+            self.http()?.request(method, url.clone()).headers(headers).body(body).send().await?;
+        let mut body = Vec::new();
+        while let Some(chunk) = response.chunk().await? {
+            if body.len() + chunk.len() > MAX_BODY_BYTES {
+                return Err(NetError(format!("{url} is larger than {MAX_BODY_BYTES} bytes")));
+            }
+            body.extend_from_slice(&chunk);
+        }
+        Ok(Reply {
+            url,
+            status: response.status(),
+            headers: std::mem::take(response.headers_mut()),
+            body,
+        })
+    }
+
+    fn http(&self) -> Result<&reqwest::Client, NetError> {
+        let build = || {
+            let builder = reqwest::Client::builder()
+                .user_agent(concat!("bimpod/", env!("CARGO_PKG_VERSION")));
+            // A proxy would resolve names itself, unchecked.
+            let builder = builder.no_proxy().redirect(redirect::Policy::none());
+            Ok(builder.dns_resolver(CheckedResolver(self.policy.clone())).build()?)
+        };
+        self.http.get_or_init(build).as_ref().map_err(Clone::clone)
+    }
+}
+
+impl From<reqwest::Error> for NetError {
+    fn from(error: reqwest::Error) -> Self {
+        let causes =
+            std::iter::successors(Some(&error as &dyn std::error::Error), |error| error.source());
+        Self(causes.last().map(ToString::to_string).unwrap_or_default())
+    }
+}
+
+/// The connection goes to the very addresses that were checked, so a name cannot change in between.
+struct CheckedResolver(Arc<Policy>);
+
+impl Resolve for CheckedResolver {
+    fn resolve(&self, name: Name) -> Resolving {
+        let policy = self.0.clone();
+        Box::pin(async move {
+            let name = name.as_str();
+            let found = tokio::net::lookup_host((name, 0)).await?;
+            let allowed: Vec<_> =
+                found.filter(|address| policy.allows_address(name, address.ip())).collect();
+            if allowed.is_empty() {
+                return Err(NetError(format!("{name} is not a public address")).into());
+            }
+            Ok(Box::new(allowed.into_iter()) as Addrs)
+        })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[tokio::test]
+    async fn a_name_that_resolves_to_an_internal_address_is_refused() {
+        let resolve = |allows_loopback| {
+            CheckedResolver(Arc::new(Policy { allows_loopback, ..Policy::default() }))
+                .resolve("localhost".parse().unwrap())
+        };
+        assert!(resolve(true).await.is_ok());
+        assert_eq!(
+            resolve(false).await.err().unwrap().to_string(),
+            "localhost is not a public address"
+        );
+    }
+}

@@ -1,0 +1,10 @@
+//! The one outbound HTTP client. Strangers choose its URLs, through WebIDs, issuers, groups, client
+//! documents and webhooks, so it checks each address and redirect, and caps size and time.
+
+mod client;
+mod policy;
+mod recent;
+
+pub use client::{Client, NetError};
+pub use policy::Policy;
+pub use recent::Recent;
