@@ -6,5 +6,6 @@ mod commands;
 mod conformance;
 mod crashes;
 mod layering;
+mod outbound;
 mod routes;
 mod support;

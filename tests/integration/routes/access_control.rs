@@ -143,3 +143,84 @@ fn a_slug_cannot_take_a_name_that_an_acl_reserves() {
     let posted = bob.with("slug", "news").post("/office/inbox/", "text/plain", "x").expect(201);
     assert_ne!(posted.header("location"), url("/office/inbox/news"));
 }
+
+#[test]
+fn an_acl_that_waits_for_its_resource_outlasts_those_without_control() {
+    let (Server { office, .. }, bob) = &with_bob();
+    office.set_acl(BOX, &[OWNER, (BOB, "Read Write")]);
+    office.send("PUT", "/office/box/bids/", "").expect(201);
+    office.set_acl("/office/box/bids/costs", &[OWNER]);
+    bob.delete("/office/box/bids/").expect_problem(403, "control");
+    office.delete("/office/box/bids/").expect(204);
+}
+
+#[test]
+fn an_acl_that_names_origins_lets_in_only_those_apps() {
+    let (Server { office, .. }, bob) = &with_bob();
+    let through = |origin| bob.with("origin", origin).get(FILE);
+    office.set_acl(FILE, &[OWNER, (BOB, "Read")]);
+    assert_eq!(
+        through("https://any.test").expect(200).header("access-control-allow-origin"),
+        "https://any.test"
+    );
+    office.set_acl(FILE, &[OWNER, (&format!("{BOB}; acl:origin <https://good.test>"), "Read")]);
+    assert_eq!(["https://good.test", BASE].map(|origin| through(origin).status), [200, 200]);
+    through("https://evil.test").expect_problem(403, "apps at https://evil.test");
+}
+
+#[test]
+fn a_group_on_another_server_counts_only_while_it_can_be_fetched() {
+    let host = Mock::start();
+    let server = Server::with_options(&["--allow-host", &host.address, "--remote-cache", "1"]);
+    let (office, bob) = (&server.office, server.add_user("bob"));
+    let team = MockReply::turtle(&format!(
+        "<#team> <http://www.w3.org/2006/vcard/ns#hasMember> <{BASE}/bob/profile/card#me> ."
+    ));
+    host.set("/groups", team.clone());
+    office.upload(MODEL, HOUSE);
+    office.set_acl(
+        &at(PROJECT, "local/"),
+        &[OWNER, (&format!("acl:agentGroup <{}#team>", host.url("/groups")), "Read Write")],
+    );
+    office.get(MODEL).expect(200);
+    assert!(host.requests().is_empty(), "the owner needs no group");
+    assert_eq!(bob.select("/office/sparql", COUNT_WALLS), ["18"]);
+    for unusable in [MockReply::turtle(""), MockReply::status(500), MockReply::turtle("not Turtle")]
+    {
+        host.set("/groups", unusable);
+        eventually("access ends", || bob.get(MODEL).status == 403);
+        host.set("/groups", team.clone());
+        eventually("access is back", || {
+            bob.put(&at(PROJECT, "local/note"), "text/plain", "whole").status < 300
+        });
+        assert_eq!(office.get(&at(PROJECT, "local/note")).text(), "whole");
+    }
+}
+
+#[test]
+fn accounts_and_keys_are_no_resources() {
+    let server = Server::start();
+    for path in [
+        "/.account/",
+        "/.oidc/",
+        "/catalog.sqlite",
+        "/blobs/",
+        "/.internal/accounts/",
+        "/office/.internal/",
+    ] {
+        server.office.get(path).expect(404);
+    }
+    let keys = server.anonymous.get("/.oidc/jwks").json();
+    assert!(keys["keys"][0]["x"].is_string() && keys["keys"][0].get("d").is_none());
+    let graphs = server.office.select("/office/sparql", "SELECT ?g { GRAPH ?g {} } ORDER BY ?g");
+    assert_eq!(
+        graphs,
+        [
+            "/office/",
+            "/office/inbox/",
+            "/office/profile/",
+            "/office/profile/card",
+            "/office/projects/"
+        ]
+    );
+}

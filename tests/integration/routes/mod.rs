@@ -1,9 +1,14 @@
 mod access_control;
 mod containers;
 mod derived;
+mod foreign_tokens;
 mod jobs;
 mod models;
+mod notifications;
+mod patches;
 mod projects;
+mod provider;
 mod resources;
+mod sign_in;
 mod sparql;
 mod sparql_privacy;

@@ -126,6 +126,17 @@ fn a_broken_upload_keeps_its_bytes_and_the_last_good_version_is_still_served() {
 }
 
 #[test]
+fn a_model_s_folders_can_have_any_name_but_not_any_depth() {
+    let Server { office, .. } = &Server::start();
+    office.upload(&at(PROJECT, "local/models/arch/versions/2"), walls(2));
+    assert_eq!(office.select(ENDPOINT, COUNT_WALLS), ["2"]);
+    office
+        .send("PUT", &format!("{PROJECT}local/models/{}m.ifc", "a/".repeat(26)), walls(1))
+        .expect_problem(400, "32 levels");
+    office.put(&at(PROJECT, "groups"), "text/plain", "bob").expect(415);
+}
+
+#[test]
 fn uploads_in_quick_succession_end_with_the_last() {
     let Server { office, .. } = &Server::start();
     for count in [3000, 5, 2000, 7] {

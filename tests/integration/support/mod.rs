@@ -1,7 +1,15 @@
+mod app;
+mod browser;
 mod client;
+mod keys;
+mod mock;
 mod server;
 
-pub use client::Client;
+pub use app::{App, VERIFIER, answer, with_password};
+pub use browser::{Browser, PASSWORD};
+pub use client::{Client, Response};
+pub use keys::{Key, now};
+pub use mock::{Mock, MockReply};
 pub use server::{BASE, Server, bimpod};
 
 pub const HOUSE: &str = include_str!("../../../examples/house.ifc");
@@ -56,4 +64,8 @@ pub fn eventually(what: &str, mut holds: impl FnMut() -> bool) {
         std::thread::sleep(std::time::Duration::from_millis(20));
     }
     panic!("this never happened: {what}");
+}
+
+pub fn form(fields: &[(&str, &str)]) -> String {
+    url::form_urlencoded::Serializer::new(String::new()).extend_pairs(fields).finish()
 }

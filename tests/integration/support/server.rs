@@ -18,6 +18,8 @@ pub struct Server {
     pub office: Client,
     pub anonymous: Client,
     pub data: PathBuf,
+    /// What the first start printed.
+    pub greeting: String,
     process: Child,
     options: Vec<String>,
     _folder: tempfile::TempDir,
@@ -39,6 +41,7 @@ impl Server {
             office: anonymous.with_token(token.unwrap()),
             anonymous,
             data,
+            greeting: greeting.clone(),
             process,
             options,
             _folder: folder,
@@ -52,16 +55,17 @@ impl Server {
         server
     }
 
-    /// Runs the account commands beside the running server.
+    /// Runs an account command beside the running server, and returns what it printed.
+    #[track_caller]
+    pub fn command(&self, words: &[&str]) -> String {
+        let output = bimpod().args(words).arg("--data").arg(&self.data).output().unwrap();
+        assert!(output.status.success(), "{output:?}");
+        String::from_utf8(output.stdout).unwrap().trim().into()
+    }
+
     pub fn add_user(&self, name: &str) -> Client {
-        let run = |command: [&str; 2]| {
-            let output =
-                bimpod().args(command).arg(name).arg("--data").arg(&self.data).output().unwrap();
-            assert!(output.status.success(), "{output:?}");
-            String::from_utf8(output.stdout).unwrap()
-        };
-        run(["user", "add"]);
-        self.anonymous.with_token(run(["token", "create"]).trim())
+        self.command(&["user", "add", name]);
+        self.anonymous.with_token(&self.command(&["token", "create", name]))
     }
 
     pub fn add_member(&self, name: &str) -> Client {
