@@ -3,12 +3,14 @@
 import sys
 
 import documents
+import dpop
 import models
 
 BENCHMARKS = {
     "upload": models.run_upload,
     "queries": models.run_queries,
     "documents": documents.run,
+    "dpop": dpop.run,
     "growth": models.run_growth,
     "busy": models.run_reads_during_conversion,
 }

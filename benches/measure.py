@@ -5,7 +5,8 @@ import statistics
 import subprocess
 import tempfile
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 
 from servers import Server
 
@@ -27,19 +28,27 @@ def median_ms(work: Callable[[], object], runs: int) -> float:
 
 def rate(server: Server, path: str, script: str = "") -> float:
     """Successful requests a second under wrk, after a short run to warm up."""
+    for duration in (2, LOAD_SECONDS):
+        with wrk_command(server, path, script, duration) as command:
+            output = subprocess.check_output(command, text=True)
+    return rate_in(output)
+
+
+@contextmanager
+def wrk_command(server: Server, path: str, script: str, duration: int) -> Iterator[list[str]]:
     headers = server.headers | {"Accept": "text/turtle"}
     with tempfile.NamedTemporaryFile("w", suffix=".lua") as lua:
         lua.write(script)
         lua.flush()
         command = ["wrk", "-t1", f"-c{CONNECTIONS}", "--timeout", "30s", "-s", lua.name]
         command += [f"-H{name}: {value}" for name, value in headers.items()]
-        for duration in (2, LOAD_SECONDS):
-            report = subprocess.check_output(
-                [*command, f"-d{duration}s", server.url(path)], text=True
-            )
-    if "Non-2xx" in report or "Socket errors" in report:
-        raise RuntimeError(f"requests failed:\n{report}")
-    return float(re.findall(r"Requests/sec:\s*([\d.]+)", report)[0])
+        yield [*command, f"-d{duration}s", server.url(path)]
+
+
+def rate_in(output: str) -> float:
+    if "Non-2xx" in output or "Socket errors" in output:
+        raise RuntimeError(f"requests failed:\n{output}")
+    return float(re.findall(r"Requests/sec:\s*([\d.]+)", output)[0])
 
 
 def report(

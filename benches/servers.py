@@ -42,6 +42,7 @@ class Server:
     # Where the benchmark's resources go, and what it must send to be let in.
     root: str = "/"
     headers: dict[str, str] = field(default_factory=dict)
+    data: Path = Path()
 
     def __post_init__(self) -> None:
         self.connection = http.client.HTTPConnection("127.0.0.1", self.port, timeout=600)
@@ -59,6 +60,10 @@ class Server:
         if response.status >= 300:
             raise RuntimeError(f"{method} {self.url(path)}: {response.status} {content[:300]!r}")
         return content
+
+    def command(self, *words: str) -> str:
+        """What a bimpod command prints for this server's data folder."""
+        return subprocess.check_output([BINARY, *words, "--data", self.data], text=True).strip()
 
     def peak_memory(self) -> int:
         """Resident bytes at their highest, mapped files included."""
@@ -112,13 +117,9 @@ def write_files(folder: Path, files: dict[str, bytes]) -> Path:
 def bimpod(files: dict[str, bytes]) -> Iterator[Server]:
     """Used by a project member, who signs in and has their rights through an inherited group."""
     with scratch() as (data, port):
-
-        def command(*words: str) -> str:
-            return subprocess.check_output([BINARY, *words, "--data", data], text=True).strip()
-
         serve: list[object] = [BINARY, "serve", "--data", data, "--listen", f"127.0.0.1:{port}"]
         with running(serve, port) as server:
-            server.root = "/office/projects/bench/"
+            server.root, server.data, command = "/office/projects/bench/", data, server.command
             server.headers = {"Authorization": f"Bearer {command('token', 'create', 'office')}"}
             turtle = {"Content-Type": "text/turtle"}
             command("user", "add", "member")

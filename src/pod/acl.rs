@@ -35,6 +35,7 @@ struct Draft {
     has_target: bool,
     has_mode: bool,
     has_subject: bool,
+    misspelt_mode: Option<String>,
     fault: Option<String>,
 }
 
@@ -113,7 +114,9 @@ impl Draft {
                     .iter()
                     .any(|own| unknown.as_str().starts_with(own)) =>
             {
-                self.fault = Some(format!("has the unknown value {unknown} for {predicate}"));
+                let slip =
+                    if predicate == acl::MODE { &mut self.misspelt_mode } else { &mut self.fault };
+                *slip = Some(format!("has the unknown value {unknown} for {predicate}"));
             }
             _ => {}
         }
@@ -126,8 +129,12 @@ impl Draft {
             (self.has_mode, "has no acl:mode"),
             (self.has_subject, "has no acl:agent, acl:agentClass, acl:agentGroup or acl:origin"),
         ];
+        // WAC has unknown modes ignored, so one counts only where it leaves the rule without effect.
+        let misspelt_mode =
+            self.misspelt_mode.as_deref().filter(|_| self.authorization.modes == Modes::NONE);
         self.fault
             .as_deref()
+            .or(misspelt_mode)
             .or(needs.into_iter().find(|(is_met, _)| !is_met).map(|(_, fault)| fault))
     }
 }

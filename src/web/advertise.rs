@@ -18,8 +18,24 @@ const ANY_TYPE: &str = "text/turtle, application/ld+json, application/n-triples,
 
 /// `is_rdf` is `None` where the caller has not shown the right to know.
 pub fn resource(call: &Call<'_>, is_rdf: Option<bool>, response: &mut Response) {
-    let methods = allowed_methods(call, is_rdf);
     headers::add(response, LINK, links(call.pods, &call.path, is_rdf));
+    methods(call, is_rdf, response);
+}
+
+/// The answer to a POST (LDP, 5.2.3.12). The container's own ACL is left out, because a client
+/// that overlooks anchors would take it for the member's.
+pub fn new_member(call: &Call<'_>, member: &ResourcePath, response: &mut Response) {
+    let url = call.pods.base.url(member);
+    let types = [ldp::RESOURCE, ldp::CONTAINER, ldp::BASIC_CONTAINER]
+        .map(|class| format!(r#"{class}; rel="type""#));
+    let auxiliaries = [("acl", "acl"), ("meta", "describedby")]
+        .map(|(ending, relation)| format!(r#"<{url}.{ending}>; rel="{relation}"; anchor="{url}""#));
+    headers::add(response, LINK, [&types[..], &auxiliaries].concat().join(", "));
+    methods(call, None, response);
+}
+
+fn methods(call: &Call<'_>, is_rdf: Option<bool>, response: &mut Response) {
+    let methods = allowed_methods(call, is_rdf);
     let put_types =
         if call.path.is_container() || call.path.is_auxiliary() { RDF_TYPES } else { ANY_TYPE };
     for (method, name, types) in [

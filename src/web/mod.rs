@@ -27,8 +27,9 @@ use crate::project::{Area, Place};
 use crate::store::ResourcePath;
 use axum::body::Body;
 use axum::extract::{Request, State};
+use axum::http::header::HOST;
 use axum::http::request::Parts;
-use axum::http::{Method, StatusCode};
+use axum::http::{Method, StatusCode, Version};
 use axum::response::Response;
 use axum::serve::ListenerExt;
 use axum::{Router, middleware};
@@ -61,8 +62,18 @@ pub async fn serve(listener: TcpListener, services: Services) -> std::io::Result
         home::routes().merge(oidc::routes()).merge(notifications::routes()).fallback(handle);
     // The sign-in pages use cookies, so no other origin may read them.
     let router = for_apps.layer(middleware::from_fn(cors::allow)).merge(sign_in::routes());
+    let router = router.layer(middleware::map_request(require_host));
     let listener = listener.tap_io(|connection| _ = connection.set_nodelay(true));
     axum::serve(listener, router.with_state(Arc::new(services))).await
+}
+
+/// As RFC 9112 (3.2) demands. The value is never used: all URLs are made from the base URL.
+async fn require_host(request: Request) -> Result<Request, (StatusCode, &'static str)> {
+    if request.version() == Version::HTTP_11 && request.headers().get_all(HOST).iter().count() != 1
+    {
+        return Err((StatusCode::BAD_REQUEST, "the request needs exactly one Host header\n"));
+    }
+    Ok(request)
 }
 
 async fn handle(State(services): Shared, request: Request) -> Response {

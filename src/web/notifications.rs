@@ -75,7 +75,7 @@ async fn subscribe(
         Syntax::readable(content_type).filter(|_| !has_other_profile).ok_or_else(unsupported)?;
     let document = receive::small(&mut body, MAX_REQUEST_BYTES).await?;
     let triples = rdf::parse(&document, syntax, &kind.service_url(&services.pods.base))
-        .map_err(PodError::from)?;
+        .map_err(|cause| Problem::new(StatusCode::UNPROCESSABLE_ENTITY, cause.to_string()))?;
     let channel = services
         .pods
         .with_groups(|| services.notifications.subscribe(&agent, kind, &triples))

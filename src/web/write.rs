@@ -6,7 +6,7 @@ use crate::rdf::patch::PatchFormat;
 use crate::rdf::vocab::ldp;
 use axum::body::Body;
 use axum::http::StatusCode;
-use axum::http::header::{CONTENT_TYPE, ETAG, LINK, LOCATION};
+use axum::http::header::{CONTENT_TYPE, ETAG, LOCATION};
 use axum::response::Response;
 
 const MAX_PATCH_BYTES: usize = 4 << 20;
@@ -57,7 +57,7 @@ pub async fn patch(call: &Call<'_>, body: &mut Body) -> Result<Response, Problem
         .await?
     {
         Some(written) => respond(call, written).await,
-        None => Ok(headers::response(StatusCode::NO_CONTENT, Body::empty())),
+        None => Ok(no_content(call)),
     }
 }
 
@@ -65,7 +65,13 @@ pub async fn delete(call: &Call<'_>) -> Result<Response, Problem> {
     call.pods
         .delete(&call.agent, call.path.clone(), headers::preconditions(&call.request.headers))
         .await?;
-    Ok(headers::response(StatusCode::NO_CONTENT, Body::empty()))
+    Ok(no_content(call))
+}
+
+fn no_content(call: &Call<'_>) -> Response {
+    let mut response = headers::response(StatusCode::NO_CONTENT, Body::empty());
+    advertise::resource(call, None, &mut response);
+    response
 }
 
 async fn write(
@@ -94,7 +100,11 @@ async fn respond(call: &Call<'_>, written: Written) -> Result<Response, Problem>
     if let Some(validators) = written.validators {
         headers::add(&mut response, ETAG, validators.entity_tag(""));
     }
-    headers::add(&mut response, LINK, advertise::links(pods, &written.path, None));
+    if written.path == call.path {
+        advertise::resource(call, None, &mut response);
+    } else {
+        advertise::new_member(call, &written.path, &mut response);
+    }
     Ok(response)
 }
 

@@ -3,8 +3,8 @@
 use super::{Effects, PatchError, change, dataset_of};
 use crate::rdf::query::{QueryError, guards};
 use crate::rdf::vocab::{rdf, solid};
-use foldhash::{HashMap, HashSet};
-use oxrdf::{BlankNode, GraphName, NamedNodeRef, Term, Triple, Variable};
+use foldhash::HashSet;
+use oxrdf::{GraphName, NamedNodeRef, Term, Triple, Variable};
 use oxttl::n3::{N3Parser, N3Quad, N3Term};
 use spareval::{QueryResults, QuerySolution};
 use spargebra::algebra::GraphPattern;
@@ -68,7 +68,6 @@ impl N3Patch {
         patch.check().map(|()| patch)
     }
 
-    /// The Protocol both forbids blank nodes in insertions and says how to insert them. Clients rely on the latter.
     fn check(&self) -> Result<(), PatchError> {
         let bound: HashSet<_> = self.conditions.iter().flat_map(variables).collect();
         if let Some(unbound) = self
@@ -81,9 +80,11 @@ impl N3Patch {
             return Err(invalid(&format!("the variable {unbound} does not occur in solid:where")));
         }
         let is_blank = |term: &TermPattern| matches!(term, TermPattern::BlankNode(_));
-        if self.deletions.iter().any(|triple| is_blank(&triple.subject) || is_blank(&triple.object))
-        {
-            return Err(invalid("solid:deletes cannot hold blank nodes"));
+        let mut changes = self.deletions.iter().chain(&self.insertions);
+        if changes.any(|triple| is_blank(&triple.subject) || is_blank(&triple.object)) {
+            return Err(invalid(
+                "solid:deletes and solid:inserts cannot hold blank nodes; SPARQL Update can insert them",
+            ));
         }
         Ok(())
     }
@@ -110,16 +111,12 @@ impl N3Patch {
 
     pub fn apply(&self, triples: &mut Vec<Triple>) -> Result<(), PatchError> {
         let mapping = self.only_mapping(if self.conditions.is_empty() { &[] } else { triples })?;
-        let mut new_nodes = HashMap::default();
-        let mut fill = |patterns: &[TriplePattern]| -> Result<Vec<_>, _> {
+        let fill = |patterns: &[TriplePattern]| -> Result<Vec<_>, _> {
             let impossible =
                 |pattern| PatchError::DoesNotApply(format!("{pattern} gives no valid triple"));
             patterns
                 .iter()
-                .map(|pattern| {
-                    filled(pattern, &mapping, &mut new_nodes)
-                        .ok_or_else(|| impossible(pattern.clone()))
-                })
+                .map(|pattern| filled(pattern, &mapping).ok_or_else(|| impossible(pattern.clone())))
                 .collect()
         };
         let (deleted, inserted) = (fill(&self.deletions)?, fill(&self.insertions)?);
@@ -205,15 +202,11 @@ fn variables(triple: &TriplePattern) -> impl Iterator<Item = &Variable> {
     .chain(predicate)
 }
 
-fn filled(
-    pattern: &TriplePattern,
-    mapping: &QuerySolution,
-    new_nodes: &mut HashMap<BlankNode, BlankNode>,
-) -> Option<Triple> {
-    let mut term = |term: TermPattern| match term {
+fn filled(pattern: &TriplePattern, mapping: &QuerySolution) -> Option<Triple> {
+    let term = |term: TermPattern| match term {
         TermPattern::NamedNode(iri) => Some(Term::from(iri)),
         TermPattern::Literal(literal) => Some(literal.into()),
-        TermPattern::BlankNode(node) => Some(new_nodes.entry(node).or_default().clone().into()),
+        TermPattern::BlankNode(_) => None,
         TermPattern::Variable(variable) => mapping.get(&variable).cloned(),
     };
     let TriplePattern { subject, predicate, object } = pattern.clone();

@@ -40,6 +40,7 @@ fn an_n3_patch_applies_to_exactly_one_match() {
         ("s:where { <a> <name> ?n }; s:inserts { ?n <p> 1 }", "no valid triple"),
         ("s:inserts { ?x <p> 1 }", "?x does not occur"),
         ("s:deletes { [] <size> 2 }", "blank nodes"),
+        ("s:inserts { [] <size> 2 }", "blank nodes"),
         ("s:inserts { <a> <p> 1 }, { <a> <p> 2 }", "at most once"),
         ("s:inserts <a>", "as a formula"),
         ("s:inserts { <a> <p> { <a> <p> 1 } }", "nested"),
