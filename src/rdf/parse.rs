@@ -5,7 +5,7 @@ use foldhash::HashMap;
 use oxrdf::{BlankNode, NamedOrBlankNode, Term, Triple};
 use oxrdfio::RdfParser;
 
-const MAX_TRIPLES: usize = 10_000_000;
+const MAX_TRIPLES: usize = if cfg!(test) { 50_000 } else { 10_000_000 };
 const MAX_JSON_NESTING: usize = 128;
 /// A long prefix used many times makes far more text than the document holds.
 const MAX_EXPANSION: usize = 200;

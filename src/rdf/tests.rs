@@ -129,3 +129,13 @@ fn documents_that_blow_up_are_refused() {
             .contains("nested")
     );
 }
+
+#[test]
+fn the_number_of_triples_is_limited() {
+    let read = |triples: usize| {
+        let document = format!("<a> <b> {} 1 .", "1,".repeat(triples - 1));
+        parse(document.as_bytes(), Syntax::Turtle, "http://h/")
+    };
+    assert_eq!(read(50_000).unwrap().len(), 50_000);
+    assert!(read(50_001).unwrap_err().to_string().contains("more than 50000 triples"));
+}
