@@ -28,7 +28,7 @@ pub enum UserCommand {
     Disable(Target),
     /// Let a disabled account in again
     Enable(Target),
-    /// Remove the password, sign browsers and apps out, and print a link to set a new one
+    /// Remove the password, sign browsers and apps out, and print a link to set a new one; personal tokens and clients stay
     Reset(Target),
     /// Let someone sign in to an account through the office's own provider
     Link {

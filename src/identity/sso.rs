@@ -90,28 +90,31 @@ impl Identity {
         let sso_name =
             sso_name.ok_or_else(|| format!("the provider's ID token has no `{claim}`"))?;
         let subject = format!("{} {}", verified.issuer().as_str(), verified.subject().as_str());
-        let unknown = format!("no account here is linked to {sso_name}");
-        Ok(self.account_for(sso_name, subject).await?.ok_or(unknown)?)
+        self.account_for(sso_name, subject).await
     }
 
     /// The first sign-in fixes the subject, so that a reassigned address opens nobody's account.
-    async fn account_for(
-        &self,
-        sso_name: String,
-        subject: String,
-    ) -> Result<Option<String>, StoreError> {
+    async fn account_for(&self, sso_name: String, subject: String) -> Result<String, Failure> {
         let commit = self.store.catalog.write(move |transaction| {
-            let fits = |account: &Account| {
-                !account.disabled
-                    && account.sso_subject.as_ref().is_none_or(|known| *known == subject)
+            let refusal = match transaction.account_by_sso_name(&sso_name)? {
+                None => format!("no account here is linked to {sso_name}"),
+                Some(account)
+                    if account.sso_subject.as_ref().is_some_and(|known| *known != subject) =>
+                {
+                    format!(
+                        "{sso_name} was someone else when it was linked; it must be linked anew"
+                    )
+                }
+                Some(account) if account.disabled => "your account here is disabled".into(),
+                Some(account) => {
+                    transaction
+                        .save_account(&Account { sso_subject: Some(subject), ..account.clone() })?;
+                    return Ok::<_, StoreError>(Ok(account.name));
+                }
             };
-            let Some(account) = transaction.account_by_sso_name(&sso_name)?.filter(fits) else {
-                return Ok(None);
-            };
-            transaction.save_account(&Account { sso_subject: Some(subject), ..account.clone() })?;
-            Ok(Some(account.name))
+            Ok(Err(refusal))
         });
-        commit.await
+        Ok(commit.await??)
     }
 
     /// Discovered anew each time, which also follows the provider's changes of key.

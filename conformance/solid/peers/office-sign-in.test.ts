@@ -70,12 +70,12 @@ test("an unverified address is refused, and does not claim the account", async (
 test("after the first sign-in, another subject with that address is refused", async (context) => {
   const dave = linkedEmployee("dave");
   await expectAccepted(dave, context);
-  await expectRefused({ ...dave, sub: "successor" }, /no account here is linked/, context);
+  await expectRefused({ ...dave, sub: "successor" }, /was someone else/, context);
   await expectAccepted(dave, context);
 });
 
 test("a disabled account is refused", async (context) => {
   const erin = linkedEmployee("erin");
   bimpod.cli(["user", "disable", "erin"]);
-  await expectRefused(erin, /no account here is linked/, context);
+  await expectRefused(erin, /account here is disabled/, context);
 });

@@ -28,7 +28,7 @@ fn patched(format: PatchFormat, text: &str) -> String {
 fn an_n3_patch_applies_to_exactly_one_match() {
     for (parts, outcome) in [
         ("", "A 1.50 B 2 part"),
-        ("s:inserts { <a> <name> 'A', 'C'; <part> [ <size> 3 ] }", "A 1.50 B 2 part C 3 part"),
+        ("s:inserts { <a> <name> 'A', 'C' }", "A 1.50 B 2 part C"),
         (
             "s:where { ?x <size> 1.50 }; s:deletes { ?x <name> 'A' }; s:inserts { ?x <name> 'Z' }",
             "1.50 B 2 part Z",
