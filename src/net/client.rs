@@ -1,6 +1,6 @@
 use super::Policy;
-use crate::rdf::{self, Syntax};
-use oxrdf::Triple;
+use crate::rdf::{self, ParseError, Syntax};
+use oxrdf::{NamedNodeRef, Triple};
 use reqwest::dns::{Addrs, Name, Resolve, Resolving};
 use reqwest::header::{ACCEPT, CONTENT_TYPE, HeaderMap, HeaderValue, LOCATION};
 use reqwest::{Method, StatusCode, redirect};
@@ -12,6 +12,7 @@ use url::Url;
 /// For the whole exchange, redirects and waiting for a turn included.
 const TIME_LIMIT: Duration = Duration::from_secs(5);
 const MAX_BODY_BYTES: usize = 1 << 20;
+const MAX_KEPT_BYTES: usize = 4 << 20;
 const MAX_REDIRECTS: usize = 5;
 const MAX_URL_BYTES: usize = 2048;
 const MAX_CONCURRENT: usize = 128;
@@ -33,6 +34,35 @@ pub struct Reply {
     pub status: StatusCode,
     pub headers: HeaderMap,
     pub body: Vec<u8>,
+}
+
+impl Reply {
+    fn triples(&self, predicate: NamedNodeRef<'_>) -> Result<Vec<Triple>, NetError> {
+        let url = self.url.as_str();
+        let not_rdf = || NetError(format!("{url} is not valid Turtle, JSON-LD or N-Triples"));
+        let syntax =
+            self.headers.get(CONTENT_TYPE).and_then(|value| Syntax::readable(value.to_str().ok()?));
+        let (mut kept, mut bytes) = (Vec::new(), 0);
+        let outcome =
+            rdf::for_each_triple(&self.body, syntax.ok_or_else(not_rdf)?, url, |triple| {
+                if triple.predicate == predicate {
+                    bytes += triple.to_string().len();
+                    kept.push(triple);
+                }
+                if bytes > MAX_KEPT_BYTES {
+                    Err(ParseError::TooLarge(format!("it has too many {predicate}")))
+                } else {
+                    Ok(())
+                }
+            });
+        match outcome {
+            Ok(()) => Ok(kept),
+            Err(ParseError::TooLarge(cause)) => {
+                Err(NetError(format!("{url} is too large: {cause}")))
+            }
+            Err(ParseError::Syntax { .. }) => Err(not_rdf()),
+        }
+    }
 }
 
 impl Client {
@@ -59,16 +89,17 @@ impl Client {
             .map_err(|_| NetError(format!("{} is not JSON", reply.url)))
     }
 
-    pub async fn triples(&self, url: &str) -> Result<Vec<Triple>, NetError> {
+    /// Only those with `predicate`, since a stranger's small document can expand to very many.
+    pub async fn triples(
+        &self,
+        url: &str,
+        predicate: NamedNodeRef<'static>,
+    ) -> Result<Vec<Triple>, NetError> {
         let reply = self
             .get(url, "text/turtle, application/ld+json;q=0.9, application/n-triples;q=0.8")
             .await?;
-        let not_rdf = NetError(format!("{} is not valid Turtle, JSON-LD or N-Triples", reply.url));
-        let parse = move || {
-            let syntax = Syntax::readable(reply.headers.get(CONTENT_TYPE)?.to_str().ok()?)?;
-            rdf::parse(&reply.body, syntax, reply.url.as_str()).ok()
-        };
-        tokio::task::spawn_blocking(parse).await.ok().flatten().ok_or(not_rdf)
+        let parse = tokio::task::spawn_blocking(move || reply.triples(predicate));
+        parse.await.map_err(|error| NetError(error.to_string()))?
     }
 
     /// Only a GET follows redirects, so that nothing is posted where its sender did not mean it to go.

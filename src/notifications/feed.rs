@@ -43,7 +43,7 @@ impl Feed {
     }
 
     /// Saves how far the channel has come, without waiting for the disk.
-    pub(super) fn save(&self) {
+    pub fn save(&self) {
         let (id, revision) = (self.channel.id.clone(), self.channel.told_until);
         drop(
             self.notifications
@@ -140,7 +140,6 @@ impl Feed {
 impl Drop for Feed {
     /// A WebSocket that reconnects soon hears what it missed.
     fn drop(&mut self) {
-        self.save();
         if self.channel.send_to.is_none() && !self.listener.is_dismissed() {
             let (id, expiry) = (self.channel.id.clone(), subscription::unconnected_expiry());
             drop(

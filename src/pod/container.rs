@@ -120,9 +120,7 @@ impl Listing {
                 ""
             };
             let object = if let Term::NamedNode(iri) = &triple.object { iri.as_str() } else { "" };
-            let is_server_type = [ldp::PREFIX.1, MEDIA_TYPES, pim::STORAGE.as_str()]
-                .iter()
-                .any(|start| object.starts_with(start));
+            let is_server_type = is_server_type(object);
             let is_kept = match (subject.strip_prefix(&self.url), triple.predicate.as_ref()) {
                 (Some(""), rdf::TYPE) if is_server_type => continue,
                 (Some(""), ldp::CONTAINS) => contained.insert(object.to_owned()) | true,
@@ -145,6 +143,19 @@ impl Listing {
         }
     }
 
+    /// Whether the server would keep such a triple, if it were true.
+    pub fn is_about_members(container: &str, triple: &Triple) -> bool {
+        let NamedOrBlankNode::NamedNode(subject) = &triple.subject else { return false };
+        match (subject.as_str().strip_prefix(container), triple.predicate.as_ref(), &triple.object)
+        {
+            (Some(""), predicate, _) => predicate == ldp::CONTAINS,
+            (Some(name), ..) if name.contains('#') => false,
+            (Some(_), stat::SIZE | stat::MTIME | dcterms::MODIFIED, _) => true,
+            (Some(_), rdf::TYPE, Term::NamedNode(class)) => is_server_type(class.as_str()),
+            _ => false,
+        }
+    }
+
     pub fn protected() -> PodError {
         PodError::Conflict("a container's ldp:contains triples, and its members' types, sizes and times, change only with its members".into())
     }
@@ -160,4 +171,8 @@ impl Listing {
             visit(member, NamedNodeRef::new_unchecked(&url))
         })
     }
+}
+
+fn is_server_type(class: &str) -> bool {
+    [ldp::PREFIX.1, MEDIA_TYPES, pim::STORAGE.as_str()].iter().any(|start| class.starts_with(start))
 }

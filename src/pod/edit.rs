@@ -74,10 +74,12 @@ impl<'a> Edit<'a> {
         for channel in self.snapshot.channels_under(path.as_str())? {
             let subscriber =
                 Agent::new(channel.subscriber.as_deref()).through(channel.origin.as_deref());
-            let is_removed = path.is_container() || channel.topic == *path;
-            if is_removed && self.rights_of(&subscriber, &channel.topic)?.user.includes(Modes::READ)
-            {
+            if !path.is_container() && channel.topic != *path {
+                continue;
+            } else if self.rights_of(&subscriber, &channel.topic)?.user.includes(Modes::READ) {
                 listeners.push(channel.id);
+            } else {
+                self.transaction.delete_channel(&channel.id)?;
             }
         }
         for resource in resources.iter().rev() {

@@ -67,7 +67,7 @@ impl Pods {
     pub async fn fetch_groups(&self, urls: &[String]) {
         let fetches = urls.iter().take(MAX_FETCHES_AT_ONCE).map(|url| {
             self.remote_groups.get(url, async move {
-                let triples = self.net.triples(url).await;
+                let triples = self.net.triples(url, vcard::HAS_MEMBER).await;
                 triples
                     .map(groups_in)
                     .inspect_err(|error| tracing::warn!("the group {url} grants nothing: {error}"))

@@ -79,6 +79,19 @@ impl Pods {
         let mode = mode_for(patch.effects());
         let (row, own, kept) =
             self.inspect(&request.agent, |access| access.patchable(&request, mode))?;
+        if mode == Modes::APPEND
+            && request.path.described().unwrap_or(request.path.clone()).is_container()
+        {
+            // Refused whether true or not, or else those without Read could probe for members.
+            let container = url.strip_suffix(".meta").unwrap_or(&url);
+            if patch
+                .apply(Vec::new(), budget)?
+                .iter()
+                .any(|triple| Listing::is_about_members(container, triple))
+            {
+                return Err(Listing::protected());
+            }
+        }
         let mut triples =
             patch.apply(own.into_iter().chain(kept.iter().cloned()).collect(), budget)?;
         if mode == Modes::READ {
@@ -168,6 +181,10 @@ impl Access<'_> {
                 return Err(PodError::Conflict(
                     "a patch would lose this document's named graphs; use PUT".into(),
                 ));
+            }
+            if syntax == Syntax::JsonLd {
+                // Writing it anew drops the keys that its context does not define.
+                self.require(Modes::WRITE, path)?;
             }
             own = self.triples(&row)?;
         }

@@ -9,7 +9,6 @@ use axum::http::header::{
     ACCESS_CONTROL_REQUEST_HEADERS, ACCESS_CONTROL_REQUEST_METHOD, ORIGIN, VARY,
 };
 use axum::http::{HeaderValue, Method, StatusCode};
-use axum::middleware::Next;
 use axum::response::Response;
 
 const METHODS: &str = "OPTIONS, HEAD, GET, POST, PUT, PATCH, DELETE";
@@ -19,12 +18,15 @@ const RESPONSE_HEADERS: &str = "Accept-Patch, Accept-Post, Accept-Put, Accept-Ra
     Content-Length, Content-Range, Content-Security-Policy, Content-Type, Date, ETag, Last-Modified, Link, Location, \
     Preference-Applied, Retry-After, Transfer-Encoding, Vary, WAC-Allow, WWW-Authenticate, X-Content-Type-Options";
 
-pub async fn allow(request: Request, next: Next) -> Response {
+pub async fn allow<Answer: Future<Output = Response>>(
+    request: Request,
+    next: impl FnOnce(Request) -> Answer,
+) -> Response {
     let [origin, method, asked_headers] =
         [ORIGIN, ACCESS_CONTROL_REQUEST_METHOD, ACCESS_CONTROL_REQUEST_HEADERS]
             .map(|name| request.headers().get(name).cloned());
     let is_preflight = request.method() == Method::OPTIONS && origin.is_some() && method.is_some();
-    let mut response = if is_preflight { preflight(method) } else { next.run(request).await };
+    let mut response = if is_preflight { preflight(method) } else { next(request).await };
     let vary = match headers::text(response.headers(), VARY) {
         Some(own) => HeaderValue::try_from([own, ", Origin"].concat()).ok(),
         None => None,

@@ -30,6 +30,7 @@ use axum::extract::{Request, State};
 use axum::http::header::HOST;
 use axum::http::request::Parts;
 use axum::http::{Method, StatusCode, Version};
+use axum::middleware::Next;
 use axum::response::Response;
 use axum::serve::ListenerExt;
 use axum::{Router, middleware};
@@ -58,17 +59,25 @@ struct Call<'a> {
 }
 
 pub async fn serve(listener: TcpListener, services: Services) -> std::io::Result<()> {
-    let for_apps =
-        home::routes().merge(oidc::routes()).merge(notifications::routes()).fallback(handle);
+    let for_apps = home::routes().merge(oidc::routes()).merge(notifications::routes());
+    let cors = middleware::from_fn(|request, next: Next| {
+        cors::allow(request, |request| next.run(request))
+    });
     // The sign-in pages use cookies, so no other origin may read them.
-    let router = for_apps.layer(middleware::from_fn(cors::allow)).merge(sign_in::routes());
-    let router = router.layer(middleware::map_request(require_host));
+    let router = for_apps.layer(cors).merge(sign_in::routes());
+    let router = router.layer(middleware::map_request(async |request| require_host(request)));
+    // Outside the layers, each of which would cost every read its allocations.
+    let router = router.fallback(async |State(services): Shared, request| {
+        Ok::<_, (StatusCode, &str)>(
+            cors::allow(require_host(request)?, |request| handle(services, request)).await,
+        )
+    });
     let listener = listener.tap_io(|connection| _ = connection.set_nodelay(true));
     axum::serve(listener, router.with_state(Arc::new(services))).await
 }
 
 /// As RFC 9112 (3.2) demands. The value is never used: all URLs are made from the base URL.
-async fn require_host(request: Request) -> Result<Request, (StatusCode, &'static str)> {
+fn require_host(request: Request) -> Result<Request, (StatusCode, &'static str)> {
     if request.version() == Version::HTTP_11 && request.headers().get_all(HOST).iter().count() != 1
     {
         return Err((StatusCode::BAD_REQUEST, "the request needs exactly one Host header\n"));
@@ -76,7 +85,7 @@ async fn require_host(request: Request) -> Result<Request, (StatusCode, &'static
     Ok(request)
 }
 
-async fn handle(State(services): Shared, request: Request) -> Response {
+async fn handle(services: Arc<Services>, request: Request) -> Response {
     let (request, mut body) = request.into_parts();
     answer(&services, &request, &mut body).await.unwrap_or_else(|problem| {
         receive::discard(body, &request.headers);

@@ -123,11 +123,14 @@ async fn relay(mut feed: Feed, mut socket: WebSocket) {
                 _ => return,
             },
         };
+        let is_news = matches!(message, Message::Text(_));
         let is_last = matches!(message, Message::Close(_));
         if !matches!(tokio::time::timeout(SEND_TIME, socket.send(message)).await, Ok(Ok(())))
             || is_last
         {
             return;
+        } else if is_news {
+            feed.save();
         }
     }
 }

@@ -73,8 +73,12 @@ fn no_way_in_reaches_an_internal_server() {
 fn a_huge_endless_or_circling_answer_is_given_up() {
     let host = Mock::start();
     let server = Server::with_options(&["--allow-host", &host.address]);
+    let issuers = format!("{}p:a", "p:a,".repeat(9000));
+    let swelling =
+        format!("@prefix p: <{}> . {}", "x".repeat(600), PROFILE.replace("<ISSUER>", &issuers));
     for (path, reply, cause) in [
         ("/huge", MockReply::turtle(&" ".repeat(2 << 20)), "larger than"),
+        ("/swelling", MockReply::turtle(&swelling), "too many"),
         ("/circle", MockReply::redirect("/circle"), "redirects"),
         ("/endless", MockReply::endless(), "within 5 seconds"),
     ] {

@@ -29,6 +29,23 @@ impl Identity {
         Ok(commit.await?.secret)
     }
 
+    /// Returns a new secret. The id stays, so that signing out still reaches the session's apps.
+    pub async fn renew_session(&self, session: Session) -> Result<String, StoreError> {
+        let renewed = Credential {
+            id: session.id,
+            account: Some(session.account),
+            created: crate::store::now(),
+            expires: secrets::expiry(SESSION_LIFETIME),
+            ..Credential::default()
+        };
+        let commit = self.store.catalog.write(move |transaction| {
+            let secret = secrets::random();
+            transaction.delete_credential(&renewed.id)?;
+            transaction.add_credential(CredentialKind::Session, &secret, &renewed).map(|()| secret)
+        });
+        commit.await
+    }
+
     pub fn session(&self, secret: &str) -> Result<Option<Session>, StoreError> {
         let found = self
             .store

@@ -109,6 +109,16 @@ fn dataset_of(triples: &[Triple]) -> Dataset {
     dataset
 }
 
+fn require_present(triples: &[Triple], wanted: &[Triple]) -> Result<(), PatchError> {
+    let present: foldhash::HashSet<_> = triples.iter().collect();
+    match wanted.iter().find(|triple| !present.contains(triple)) {
+        Some(missing) => {
+            Err(PatchError::DoesNotApply(format!("the document does not hold {missing}")))
+        }
+        None => Ok(()),
+    }
+}
+
 /// Deletes first, then inserts.
 fn change(triples: &mut Vec<Triple>, deleted: Vec<Triple>, inserted: Vec<Triple>) {
     let deleted: foldhash::HashSet<_> = deleted.into_iter().collect();

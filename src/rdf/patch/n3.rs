@@ -120,10 +120,7 @@ impl N3Patch {
                 .collect()
         };
         let (deleted, inserted) = (fill(&self.deletions)?, fill(&self.insertions)?);
-        let present: HashSet<_> = triples.iter().collect();
-        if let Some(missing) = deleted.iter().find(|triple| !present.contains(triple)) {
-            return Err(PatchError::DoesNotApply(format!("the document does not hold {missing}")));
-        }
+        super::require_present(triples, &deleted)?;
         change(triples, deleted, inserted);
         Ok(())
     }

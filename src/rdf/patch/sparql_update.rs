@@ -1,6 +1,6 @@
 //! The part of SPARQL Update that changes one graph: `INSERT` and `DELETE`, with `DATA` or `WHERE`.
 
-use super::{Effects, PatchError, change, dataset_of};
+use super::{Effects, PatchError, change, dataset_of, require_present};
 use crate::rdf::query::{QueryError, guards};
 use oxrdf::Triple;
 use spareval::DeleteInsertQuad;
@@ -66,6 +66,10 @@ impl Update {
                     DeleteInsertQuad::Delete(quad) => deleted.push(quad.into()),
                     DeleteInsertQuad::Insert(quad) => inserted.push(quad.into()),
                 }
+            }
+            // Solid apps rely on this, beyond SPARQL, to notice that someone else was first.
+            if !step.reads() {
+                require_present(triples, &deleted)?;
             }
             change(triples, deleted, inserted);
         }

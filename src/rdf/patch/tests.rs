@@ -70,10 +70,13 @@ fn a_sparql_update_runs_its_steps_in_order_within_the_document() {
             "DELETE { ?p <size> ?n } INSERT { ?p <size> ?m } WHERE { <b> <part> ?p . ?p <size> ?n BIND(?n + 1 AS ?m) }",
             "A 1.50 B part 3",
         ),
-        ("DELETE DATA { <a> <size> 9 }", "A 1.50 B 2 part"),
     ] {
         assert_eq!(patched(PatchFormat::SparqlUpdate, update), outcome);
     }
+    assert!(
+        patched(PatchFormat::SparqlUpdate, "DELETE DATA { <a> <size> 9 }")
+            .contains("does not hold")
+    );
     for update in [
         "LOAD <http://h/x>",
         "CLEAR ALL",

@@ -87,7 +87,17 @@ impl Browser {
     }
 
     pub async fn sign_in(&mut self, account: String) -> Result<(), Refusal> {
-        let secret = self.identity().start_session(account).await?;
+        let secret = match self.session()? {
+            Some(session) if session.account == account => {
+                self.identity().renew_session(session).await?
+            }
+            other => {
+                if let Some(session) = other {
+                    self.identity().end_session(session).await?;
+                }
+                self.identity().start_session(account).await?
+            }
+        };
         self.set_cookie(SESSION, &secret, SESSION_LIFETIME);
         Ok(())
     }

@@ -22,6 +22,10 @@ pub async fn confirm(browser: &mut Browser, form: Parameters) -> Outcome {
 }
 
 async fn finish(browser: &mut Browser, request: &Parameters) -> Outcome {
+    let apps = match browser.session()? {
+        Some(_) => "So are the apps that you signed in to from this browser.",
+        None => "Apps that you signed in to earlier may still be signed in.",
+    };
     browser.sign_out().await?;
     browser.identity().revoke_hinted_grant(request).await?;
     if let Some(id) = browser.identity().app_asking_to_sign_out(request)
@@ -30,11 +34,5 @@ async fn finish(browser: &mut Browser, request: &Parameters) -> Outcome {
     {
         return Ok(Reply::Redirect(url));
     }
-    Ok(Reply::Page(
-        StatusCode::OK,
-        pages::notice(
-            "You are signed out",
-            "So are the apps that you signed in to from this browser.",
-        ),
-    ))
+    Ok(Reply::Page(StatusCode::OK, pages::notice("You are signed out", apps)))
 }

@@ -166,3 +166,18 @@ fn a_container_s_description_is_its_own_triples_and_its_members_are_protected() 
             && office.members("/office/box/") == ["notes"]
     );
 }
+
+#[test]
+fn append_alone_neither_probes_a_container_nor_rewrites_json() {
+    let server = Server::start();
+    let (office, bob) = (&server.office, server.add_user("bob"));
+    let bob = bob.with("content-type", "application/sparql-update");
+    office.put("/office/inbox/a", "application/ld+json", r#"{"settings": 1}"#).expect(201);
+    for name in ["a", "b"] {
+        let insertion =
+            format!("INSERT DATA {{ <> <http://www.w3.org/ns/ldp#contains> <{name}> }}");
+        bob.send("PATCH", "/office/inbox/", insertion).expect(409);
+    }
+    office.set_acl("/office/inbox/a", &[OWNER, ("acl:agent </bob/profile/card#me>", "Append")]);
+    bob.send("PATCH", "/office/inbox/a", "INSERT DATA { <> <p> 1 }").expect(403);
+}
