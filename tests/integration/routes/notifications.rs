@@ -89,7 +89,7 @@ fn a_subscriber_who_loses_read_hears_no_more_but_one_who_keeps_it_hears_the_dele
     assert_eq!(carols.next_summary(), "Update /office/box/file");
     office.delete(FILE).expect(204);
     assert_eq!(carols.next_summary(), "Delete /office/box/file");
-    office.delete(channel["id"].as_str().unwrap()).expect(204);
+    office.delete(channel["id"].as_str().unwrap()).expect(404);
     assert!(bobs.0.read().unwrap().is_close(), "nothing came before the end");
 }
 
