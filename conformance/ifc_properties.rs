@@ -11,7 +11,9 @@ const QUERY: &str = "SELECT ?id ?set ?name ?value ?unit ?si ?direct {
     ?p bimpod:propertySet ?set; rdfs:label ?name; bimpod:item? ?v .
     ?v schema:value ?value FILTER NOT EXISTS { ?v bimpod:item [] }
     OPTIONAL { ?v bimpod:unitName ?unit } OPTIONAL { ?v bimpod:siValue ?si }
-    BIND(IRI(CONCAT(STR(?link), '_property_simple')) AS ?simple) BIND(EXISTS { ?e ?simple ?value } AS ?direct) }";
+    BIND(IRI(CONCAT(STR(?link), '_property_simple')) AS ?simple)
+    BIND(IRI(CONCAT(STR(?link), 'property_simple')) AS ?shared) # for a link with `_` added for RDF/XML
+    BIND(EXISTS { ?e ?simple ?value } || EXISTS { ?e ?shared ?value } AS ?direct) }";
 
 /// A GlobalId, a set and a name, with each value, its unit's name, and its worth in SI.
 type Properties = BTreeMap<[String; 3], Vec<[Value; 3]>>;
