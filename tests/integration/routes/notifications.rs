@@ -145,3 +145,29 @@ fn subscriptions_are_limited_and_end_with_their_account() {
     server.command(&["user", "disable", "office"]);
     server.anonymous.get(channels[0]["id"].as_str().unwrap()).expect(404);
 }
+
+#[test]
+fn a_second_connection_does_not_replay_what_the_first_heard() {
+    let Server { office, .. } = &Server::start();
+    let channel = subscribe(office, BOX, None).json();
+    let mut first = Socket::open(office, &channel);
+    office.put(FILE, "text/plain", "x").expect(201);
+    assert_eq!(first.next_summary(), "Create /office/box/");
+    // Once this one has come, the place after the one before is sure to be saved.
+    assert_eq!(first.next_summary(), "Add /office/box/file");
+    let mut second = Socket::open(office, &channel);
+    office.delete(FILE).expect(204);
+    assert_ne!(second.next_summary(), "Create /office/box/");
+}
+
+#[test]
+fn deleting_a_container_does_not_release_what_its_acl_held_back() {
+    let server = Server::start();
+    let (office, bob, inner) = (&server.office, server.add_user("bob"), "/office/box/inner/");
+    office.send("PUT", inner, "").expect(201);
+    office.set_acl(BOX, &[OWNER, (BOB, "Read")]);
+    let channel = subscribe(&bob, inner, None).expect(200).json();
+    office.set_acl(inner, &[OWNER]);
+    office.delete(inner).expect(204);
+    bob.get(channel["id"].as_str().unwrap()).expect(404);
+}

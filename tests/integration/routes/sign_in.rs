@@ -97,3 +97,16 @@ fn a_session_is_restored_silently_unless_the_app_asks_otherwise() {
         );
     }
 }
+
+#[test]
+fn signing_out_reaches_the_apps_from_before_a_second_sign_in() {
+    let (server, mut browser) = with_password();
+    let app = App::register(&server, "none");
+    let tokens = app.sign_in(&mut browser);
+    let again = browser.open(&app.authorization(&[("prompt", "login")]));
+    browser.submit(&again, &[("username", "office"), ("password", PASSWORD)]);
+    assert_eq!(app.read(&server, &tokens), 200);
+    let question = browser.open("/.oidc/logout").expect(200);
+    browser.submit(&question, &[]).expect(200);
+    assert_eq!(app.read(&server, &tokens), 401);
+}
