@@ -79,15 +79,14 @@ impl Pods {
         let mode = mode_for(patch.effects());
         let (row, own, kept) =
             self.inspect(&request.agent, |access| access.patchable(&request, mode))?;
-        if mode == Modes::APPEND
-            && request.path.described().unwrap_or(request.path.clone()).is_container()
-        {
+        let subject = request.path.described().unwrap_or_else(|| request.path.clone());
+        if mode == Modes::APPEND && subject.is_container() {
             // Refused whether true or not, or else those without Read could probe for members.
-            let container = url.strip_suffix(".meta").unwrap_or(&url);
+            let container = self.base.url(&subject);
             if patch
                 .apply(Vec::new(), budget)?
                 .iter()
-                .any(|triple| Listing::is_about_members(container, triple))
+                .any(|triple| Listing::is_about_members(&container, triple))
             {
                 return Err(Listing::protected());
             }
@@ -171,18 +170,13 @@ impl Access<'_> {
                     "a document of more than 32 MiB cannot be patched; use PUT".into(),
                 ));
             }
-            if syntax == Syntax::JsonLd
-                && rdf::has_named_graphs(
-                    &self.snapshot.bytes(&row)?,
-                    syntax,
-                    &self.pods.base.url(path),
-                )?
-            {
-                return Err(PodError::Conflict(
-                    "a patch would lose this document's named graphs; use PUT".into(),
-                ));
-            }
             if syntax == Syntax::JsonLd {
+                let (document, url) = (self.snapshot.bytes(&row)?, self.pods.base.url(path));
+                if rdf::has_named_graphs(&document, syntax, &url)? {
+                    return Err(PodError::Conflict(
+                        "a patch would lose this document's named graphs; use PUT".into(),
+                    ));
+                }
                 // Writing it anew drops the keys that its context does not define.
                 self.require(Modes::WRITE, path)?;
             }
