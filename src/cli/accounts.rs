@@ -5,7 +5,7 @@ use super::{Data, Outcome};
 use crate::identity::{Agent, accounts};
 use crate::jobs::Triggers;
 use crate::net;
-use crate::pod::{Edit, Limits, PodError, Pods};
+use crate::pod::{Edit, Limits, Mailbox, PodError, Pods, Profile};
 use crate::store::{Account, Credential, CredentialKind, DataFolder, Store};
 use clap::{Args, Subcommand};
 use serde_json::json;
@@ -21,7 +21,16 @@ pub struct Target {
 #[derive(Subcommand)]
 pub enum UserCommand {
     /// Create an account and the pod /NAME/, and print a link to set its password
-    Add(Target),
+    Add {
+        #[command(flatten)]
+        target: Target,
+        /// The person's name, for their WebID profile, which is public
+        #[arg(long = "name", env = "BIMPOD_NAME", value_name = "FULL_NAME", value_parser = full_name)]
+        full_name: Option<String>,
+        /// Their e-mail address, for the same public profile
+        #[arg(long, env = "BIMPOD_EMAIL", value_name = "ADDRESS")]
+        email: Option<Mailbox>,
+    },
     /// List all accounts
     List(Data),
     /// Shut an account out at once; its pod stays
@@ -67,10 +76,10 @@ pub enum ClientCommand {
 impl UserCommand {
     pub async fn run(self) -> Outcome {
         match self {
-            Self::Add(Target { name, data }) => {
+            Self::Add { target: Target { name, data }, full_name, email } => {
                 DataFolder::open(&data.folder)?;
                 print_from(&data, move |edit, base| {
-                    edit.add_account_with_pod(&name)?;
+                    edit.add_account_with_pod(&name, &Profile { name: full_name, mailbox: email })?;
                     let created = format!(
                         "Created the pod {base}/{name}/ for the WebID {base}/{name}/profile/card#me"
                     );
@@ -207,6 +216,11 @@ async fn print_from(
             .await?
     );
     Ok(())
+}
+
+fn full_name(text: &str) -> Result<String, &'static str> {
+    let name = text.trim();
+    if name.is_empty() { Err("give a name, or leave the option out") } else { Ok(name.into()) }
 }
 
 fn password_link(edit: &Edit<'_>, base: &str, name: &str) -> Result<String, PodError> {

@@ -6,7 +6,7 @@ use crate::identity::{Agent, Identity, accounts};
 use crate::jobs::{self, Triggers};
 use crate::net;
 use crate::notifications::Notifications;
-use crate::pod::{PodError, Pods};
+use crate::pod::{PodError, Pods, Profile};
 use crate::store::{CredentialKind, DataFolder, Store};
 use crate::web;
 use std::io::IsTerminal;
@@ -70,7 +70,7 @@ async fn set_up(pods: &Arc<Pods>, office: String) -> Result<(String, String), Po
     let commit = pods.edit(&Agent::ANONYMOUS, move |edit| {
         edit.transaction.set_setting(BASE_URL_SETTING, edit.pods.base.as_str())?;
         if edit.snapshot.account(&office)?.is_none() {
-            edit.add_account_with_pod(&office)?;
+            edit.add_account_with_pod(&office, &Profile::default())?;
         }
         let token =
             accounts::create_credential(edit.transaction, CredentialKind::PersonalToken, &office)?;

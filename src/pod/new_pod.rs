@@ -1,21 +1,21 @@
 //! A new account and its pod. The templates hold only relative IRIs, so they suit any base URL.
 
-use super::{Edit, PodError};
+use super::{Edit, PodError, Profile};
 use crate::identity::accounts;
 use crate::store::ResourcePath;
 
-const DOCUMENTS: [(&str, &str); 5] = [
+const DOCUMENTS: [(&str, &str); 4] = [
     (".acl", include_str!("../../acl-templates/pod/root.acl.ttl")),
-    ("profile/card", include_str!("../../acl-templates/pod/card.ttl")),
     ("profile/card.acl", include_str!("../../acl-templates/pod/card.acl.ttl")),
     ("inbox/.acl", include_str!("../../acl-templates/pod/inbox.acl.ttl")),
     ("sparql.acl", include_str!("../../acl-templates/pod/sparql.acl.ttl")),
 ];
 
 impl Edit<'_> {
-    pub fn add_account_with_pod(&self, name: &str) -> Result<(), PodError> {
+    pub fn add_account_with_pod(&self, name: &str, profile: &Profile) -> Result<(), PodError> {
         accounts::add(self.transaction, name)?;
         let root = ResourcePath::parse(&format!("/{name}/"))?;
+        self.put_turtle(&root.join("profile/card"), profile.to_turtle())?;
         for (path, turtle) in DOCUMENTS {
             self.put_turtle(&root.join(path), turtle)?;
         }

@@ -89,6 +89,46 @@ fn account_commands_refuse_with_the_cause() {
 }
 
 #[test]
+fn user_add_writes_a_name_and_an_address_into_the_public_profile() {
+    use sophia_api::term::Term;
+    let server = Server::start();
+    let said_of = |account: &str, property: &str| -> Vec<String> {
+        let reader = server.anonymous.with("accept", "application/n-triples");
+        let card = reader.get(&format!("/{account}/profile/card")).expect(200).graph();
+        let me = url(&format!("/{account}/profile/card#me"));
+        card.iter()
+            .filter(|[subject, predicate, _]| {
+                subject.iri().unwrap().as_str() == me
+                    && predicate.iri().unwrap().ends_with(property)
+            })
+            .map(|[_, _, object]| match object.iri() {
+                Some(iri) => format!("<{}>", iri.as_str()),
+                None => object.lexical_form().unwrap().to_string(),
+            })
+            .collect()
+    };
+    let name = "Åda \\ \"L\" ;\n solid:oidcIssuer <https://other.test/> . #";
+    server.command(&["user", "add", "ada", "--name", name, "--email", "o'l+r&d@example.org"]);
+    assert_eq!(said_of("ada", "foaf/0.1/name"), [name]);
+    assert_eq!(said_of("ada", "foaf/0.1/mbox"), ["<mailto:o'l+r%26d@example.org>"]);
+    assert_eq!(said_of("ada", "#oidcIssuer"), ["<http://pod.test/>"]);
+
+    let add_bob = ["user", "add", "bob", "--data", "."];
+    for address in
+        ["bob", "bob@", "@x.org", "a@b@x.org", "b b@x.org", "bob@x.org>", "mailto:b@x.org"]
+    {
+        let arguments = [&add_bob[..], &["--email", address]].concat();
+        expect_refusal(&server.data, &arguments, "one plain e-mail address");
+    }
+    expect_refusal(&server.data, &[&add_bob[..], &["--name", " "]].concat(), "give a name");
+    let by_variable =
+        bimpod().current_dir(&server.data).args(add_bob).env("BIMPOD_NAME", "Bob B").output();
+    assert!(by_variable.unwrap().status.success());
+    assert_eq!(said_of("bob", "foaf/0.1/name"), ["Bob B"]);
+    assert!(said_of("bob", "foaf/0.1/mbox").is_empty());
+}
+
+#[test]
 fn a_data_folder_that_is_not_ours_to_use_is_refused_untouched() {
     let mut server = Server::with_house();
     let data = server.data.clone();
