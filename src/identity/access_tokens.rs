@@ -1,8 +1,8 @@
 //! From a request's credentials to a WebID ([Solid-OIDC, 8 and 9](https://solidproject.org/TR/oidc#resource)).
 
 use super::jwt::{CLOCK_SKEW_SECONDS, Jwt, now_seconds};
-use super::secrets::PERSONAL_TOKEN_PREFIX;
-use super::{Agent, Identity};
+use super::secrets::{BCF_TOKEN_PREFIX, PERSONAL_TOKEN_PREFIX};
+use super::{Agent, Api, Identity};
 use crate::store::{CredentialKind, StoreError};
 use quick_cache::sync::Cache;
 use std::sync::Arc;
@@ -15,6 +15,8 @@ pub struct Presented<'a> {
     pub proofs: &'a [&'a str],
     pub method: &'a str,
     pub path: &'a str,
+    /// The one that `path` belongs to.
+    pub api: Api,
 }
 
 #[derive(Debug, thiserror::Error)]
@@ -49,12 +51,17 @@ impl Identity {
     pub async fn authenticate(&self, presented: Presented<'_>) -> Result<Agent, TokenError> {
         let (scheme, token) = presented.authorization.split_once(' ').unwrap_or_default();
         let token = token.trim();
+        let is_bcf_token = token.starts_with(BCF_TOKEN_PREFIX);
         match scheme.to_ascii_lowercase().as_str() {
+            _ if is_bcf_token && presented.api != Api::Bcf => {
+                Err(refusal("is a BCF client's, and works only on the BCF API's routes"))
+            }
+            "bearer" if is_bcf_token => self.holder_of(CredentialKind::BcfToken, token),
             "bearer" if token.starts_with(PERSONAL_TOKEN_PREFIX) => {
-                self.holder_of_personal_token(token)
+                self.holder_of(CredentialKind::PersonalToken, token)
             }
             "bearer" => Err(refusal(
-                "is no personal token; a Solid-OIDC token must be sent as DPoP, with a proof",
+                "is no personal token, nor a BCF client's; a Solid-OIDC token must be sent as DPoP, with a proof",
             )),
             "dpop" => {
                 let proof = self.check_proof(
@@ -78,14 +85,12 @@ impl Identity {
         }
     }
 
-    fn holder_of_personal_token(&self, token: &str) -> Result<Agent, TokenError> {
-        let found = self
-            .store
-            .catalog
-            .read(|snapshot| snapshot.credential_by_secret(CredentialKind::PersonalToken, token))?;
+    fn holder_of(&self, kind: CredentialKind, token: &str) -> Result<Agent, TokenError> {
+        let found =
+            self.store.catalog.read(|snapshot| snapshot.credential_by_secret(kind, token))?;
         let account = found
             .and_then(|token| token.account)
-            .ok_or_else(|| refusal("is unknown, revoked, or of a disabled account"))?;
+            .ok_or_else(|| refusal("is unknown, expired, revoked, or of a disabled account"))?;
         Ok(Agent::new(Some(&self.base.web_id(&account))))
     }
 

@@ -119,13 +119,16 @@ pub fn link(
     })?)
 }
 
-/// One credential, given by its id or by its secret.
+/// One credential, given by its id or by its secret. A BCF client's token stands for its sign-in.
 pub fn revoke(
     transaction: &Transaction<'_>,
     name: &str,
     id_or_secret: &str,
 ) -> Result<(), AccountError> {
     draft(transaction, name)?;
+    let bcf_token = transaction.credential_by_secret(CredentialKind::BcfToken, id_or_secret)?;
+    let grant = bcf_token.and_then(|token| token.parent);
+    let id_or_secret = grant.as_deref().unwrap_or(id_or_secret);
     for kind in REVOCABLE {
         let found = transaction
             .credential(kind, id_or_secret)?

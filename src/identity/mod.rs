@@ -27,6 +27,13 @@ use crate::store::{Store, StoreError};
 use std::sync::Arc;
 use std::time::Duration;
 
+/// What an app registers for, and so where its tokens count.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Api {
+    Solid,
+    Bcf,
+}
+
 pub struct Identity {
     pub base: BaseUrl,
     pub sso: Option<SsoSettings>,

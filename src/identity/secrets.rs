@@ -7,6 +7,7 @@ use std::time::Duration;
 
 /// Lets secret scanners, and the server, tell personal tokens from others.
 pub const PERSONAL_TOKEN_PREFIX: &str = "bimpod_";
+pub const BCF_TOKEN_PREFIX: &str = "bimpodbcf_";
 
 pub struct Issued {
     pub id: String,
@@ -38,7 +39,11 @@ pub(super) fn issue(
     kind: CredentialKind,
     draft: Credential,
 ) -> Result<Issued, StoreError> {
-    let prefix = if kind == CredentialKind::PersonalToken { PERSONAL_TOKEN_PREFIX } else { "" };
+    let prefix = match kind {
+        CredentialKind::PersonalToken => PERSONAL_TOKEN_PREFIX,
+        CredentialKind::BcfToken => BCF_TOKEN_PREFIX,
+        _ => "",
+    };
     issue_as(transaction, kind, format!("{prefix}{}", random()), draft)
 }
 

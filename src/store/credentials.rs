@@ -19,6 +19,8 @@ pub enum CredentialKind {
     Grant,
     Code,
     RefreshToken,
+    /// The access token of a BCF client. Those of Solid apps are signed, and not stored.
+    BcfToken,
 }
 
 impl CredentialKind {
@@ -32,6 +34,7 @@ impl CredentialKind {
             Self::Grant => "grant",
             Self::Code => "code",
             Self::RefreshToken => "refresh-token",
+            Self::BcfToken => "bcf-token",
         }
     }
 }

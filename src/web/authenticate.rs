@@ -1,18 +1,27 @@
 use super::{Problem, headers};
-use crate::identity::{Agent, Identity, Presented};
+use crate::identity::{Agent, Api, Identity, Presented};
 use axum::http::HeaderMap;
 use axum::http::header::{AUTHORIZATION, ORIGIN};
 use axum::http::request::Parts;
 
-/// Wrong credentials are refused, not taken for none: a client should learn that it is signed out.
 pub async fn agent(identity: &Identity, request: &Parts) -> Result<Agent, Problem> {
+    agent_at(Api::Solid, identity, request).await
+}
+
+/// For the BCF routes, which alone also take the tokens of BCF clients.
+pub async fn bcf_agent(identity: &Identity, request: &Parts) -> Result<Agent, Problem> {
+    agent_at(Api::Bcf, identity, request).await
+}
+
+/// Wrong credentials are refused, not taken for none: a client should learn that it is signed out.
+async fn agent_at(api: Api, identity: &Identity, request: &Parts) -> Result<Agent, Problem> {
     let agent = match request.headers.get(AUTHORIZATION) {
         None => Agent::ANONYMOUS,
         Some(authorization) => {
             let (authorization, proofs) =
                 (authorization.to_str().unwrap_or_default(), &proofs(&request.headers));
             let (method, path) = (request.method.as_str(), request.uri.path());
-            identity.authenticate(Presented { authorization, proofs, method, path }).await?
+            identity.authenticate(Presented { authorization, proofs, method, path, api }).await?
         }
     };
     Ok(agent.through(

@@ -3,6 +3,7 @@
 mod advertise;
 mod authenticate;
 mod cors;
+mod foundation;
 mod headers;
 mod home;
 mod jobs;
@@ -18,6 +19,7 @@ mod service_description;
 mod sign_in;
 mod sparql;
 mod stream;
+mod temporary_user;
 mod write;
 
 use crate::identity::{Agent, Identity};
@@ -60,6 +62,8 @@ struct Call<'a> {
 
 pub async fn serve(listener: TcpListener, services: Services) -> std::io::Result<()> {
     let for_apps = home::routes().merge(oidc::routes()).merge(notifications::routes());
+    let for_apps = for_apps.merge(foundation::routes());
+    let for_apps = for_apps.merge(temporary_user::routes());
     let cors = middleware::from_fn(|request, next: Next| {
         cors::allow(request, |request| next.run(request))
     });

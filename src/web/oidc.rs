@@ -2,8 +2,8 @@
 
 use super::problem::answering;
 use super::{Routes, Services, Shared, authenticate, headers, receive, sign_in};
-use crate::identity::ALGORITHMS;
 use crate::identity::provider::{ClientProof, OAuthError, Parameters, TokenRequest};
+use crate::identity::{ALGORITHMS, Api};
 use crate::pod::PodError;
 use axum::body::Body;
 use axum::extract::State;
@@ -84,11 +84,7 @@ async fn configuration(State(services): Shared) -> Response {
 }
 
 async fn register(services: &Services, body: Body) -> Result<Value, OAuthError> {
-    let request = serde_json::from_slice(&bytes(body).await?);
-    let request = request.map_err(|error| {
-        OAuthError::new("invalid_client_metadata", format!("invalid JSON: {error}"))
-    })?;
-    services.identity.register(&request).await
+    services.identity.register(Api::Solid, &client_metadata(body).await?).await
 }
 
 async fn token(services: &Services, request: Parts, body: Body) -> Result<Value, OAuthError> {
@@ -118,6 +114,12 @@ pub async fn form(body: Body) -> Result<Parameters, OAuthError> {
     Parameters::parse(&bytes(body).await?)
 }
 
+pub async fn client_metadata(body: Body) -> Result<Value, OAuthError> {
+    serde_json::from_slice(&bytes(body).await?).map_err(|error| {
+        OAuthError::new("invalid_client_metadata", format!("invalid JSON: {error}"))
+    })
+}
+
 async fn bytes(mut body: Body) -> Result<Vec<u8>, OAuthError> {
     receive::small(&mut body, MAX_REQUEST_BYTES)
         .await
@@ -125,7 +127,7 @@ async fn bytes(mut body: Body) -> Result<Vec<u8>, OAuthError> {
 }
 
 /// From Basic authentication, whose two parts are form-encoded, or else from the form.
-fn client_proof(request: &Parts, parameters: &Parameters) -> Result<ClientProof, OAuthError> {
+pub fn client_proof(request: &Parts, parameters: &Parameters) -> Result<ClientProof, OAuthError> {
     let basic = headers::text(&request.headers, AUTHORIZATION).and_then(|value| {
         let (_, encoded) =
             value.split_once(' ').filter(|(scheme, _)| scheme.eq_ignore_ascii_case("Basic"))?;
@@ -150,17 +152,20 @@ fn client_proof(request: &Parts, parameters: &Parameters) -> Result<ClientProof,
 }
 
 fn respond(success: StatusCode, outcome: Result<Value, OAuthError>) -> Response {
-    let (status, json) = match outcome {
-        Ok(json) => (success, json),
-        Err(OAuthError { code, description }) => {
-            let status = match code {
-                "invalid_client" => StatusCode::UNAUTHORIZED,
-                "server_error" => StatusCode::INTERNAL_SERVER_ERROR,
-                _ => StatusCode::BAD_REQUEST,
-            };
-            (status, json!({ "error": code, "error_description": description }))
-        }
+    let (status, json) = outcome.map_or_else(error_document, |json| (success, json));
+    json_response(status, &json)
+}
+
+pub fn error_document(OAuthError { code, description }: OAuthError) -> (StatusCode, Value) {
+    let status = match code {
+        "invalid_client" => StatusCode::UNAUTHORIZED,
+        "server_error" => StatusCode::INTERNAL_SERVER_ERROR,
+        _ => StatusCode::BAD_REQUEST,
     };
+    (status, json!({ "error": code, "error_description": description }))
+}
+
+pub fn json_response(status: StatusCode, json: &Value) -> Response {
     let mut response = headers::response(status, json.to_string());
     headers::add(&mut response, CONTENT_TYPE, "application/json");
     headers::add(&mut response, CACHE_CONTROL, "no-store");

@@ -1,7 +1,7 @@
 //! An app's request that a person sign in, up to the code that it gets for that.
 
-use super::{App, OAuthError, Parameters, Session};
-use crate::identity::{Identity, jwt, secrets};
+use super::{App, OAuthError, Parameters, Session, bcf};
+use crate::identity::{Api, Identity, jwt, secrets};
 use crate::store::{Credential, CredentialKind, StoreError};
 use serde_json::json;
 use std::time::Duration;
@@ -55,7 +55,7 @@ impl Authorization {
             () if get("request").or(get("request_uri")).is_some() => {
                 ("request_not_supported", "request objects are not supported")
             }
-            () if !self.parameters.lists("scope", "openid") => {
+            () if self.app.api == Api::Solid && !self.parameters.lists("scope", "openid") => {
                 ("invalid_scope", "the scope must include openid")
             }
             () if !has_pkce && (self.app.is_public || get("code_challenge").is_some()) => (
@@ -76,7 +76,17 @@ impl Authorization {
     }
 
     pub fn is_offline(&self) -> bool {
-        self.parameters.lists("scope", "offline_access")
+        self.scope().contains(&"offline_access")
+    }
+
+    /// What a yes grants. A BCF client gets the same whatever it asks for.
+    fn scope(&self) -> Vec<&'static str> {
+        match self.app.api {
+            Api::Solid => {
+                SCOPES.into_iter().filter(|scope| self.parameters.lists("scope", scope)).collect()
+            }
+            Api::Bcf => bcf::SCOPES.into(),
+        }
     }
 
     /// A yes holds for one app, at one address, for no more than it asked then.
@@ -92,6 +102,10 @@ impl Identity {
         app: App,
         parameters: Parameters,
     ) -> Result<Authorization, OAuthError> {
+        let parameters = match app.api {
+            Api::Solid => parameters,
+            Api::Bcf => bcf::with_redirect_uri(&app, parameters)?,
+        };
         let url = app.listed_url("redirect_uris", parameters.require("redirect_uri")?);
         let url = url.ok_or_else(|| {
             OAuthError::new("invalid_request", "the redirect_uri is not one of the app's own")
@@ -127,12 +141,10 @@ impl Identity {
         session: &Session,
     ) -> Result<String, StoreError> {
         let get = |name| request.parameters.get(name);
-        let scope: Vec<_> =
-            SCOPES.into_iter().filter(|scope| request.parameters.lists("scope", scope)).collect();
         let owned = Credential { account: Some(session.account.clone()), ..Credential::default() };
         let brief = Credential { expires: secrets::expiry(CODE_LIFETIME), ..owned.clone() };
         let grant = json!({
-            "client": request.app.id, "name": request.app.name, "scope": scope.join(" "),
+            "client": request.app.id, "name": request.app.name, "scope": request.scope().join(" "),
             "session": session.id, "auth_time": session.signed_in_at,
         });
         let code = json!({ "redirect_uri": get("redirect_uri"), "challenge": get("code_challenge"), "nonce": get("nonce"), "key": get("dpop_jkt") });

@@ -2,7 +2,7 @@
 //! document describes ([Solid-OIDC, 5](https://solidproject.org/TR/oidc#clientids)).
 
 use super::OAuthError;
-use crate::identity::{Identity, jwt, secrets};
+use crate::identity::{Api, Identity, jwt, secrets};
 use crate::net::Policy;
 use crate::store::{Credential, CredentialKind};
 use serde_json::{Value, json};
@@ -19,6 +19,7 @@ pub struct App {
     pub name: Option<String>,
     /// It has no secret, so it must use PKCE.
     pub is_public: bool,
+    pub api: Api,
     metadata: Value,
 }
 
@@ -31,6 +32,7 @@ pub struct ClientProof {
 pub(super) struct AuthenticatedClient {
     pub id: String,
     pub is_public: bool,
+    pub api: Api,
     /// The account that it acts as, if an operator added it.
     pub account: Option<String>,
 }
@@ -43,7 +45,7 @@ impl App {
                 "the Client ID document names another client_id",
             ));
         }
-        Ok(Self { is_public: true, ..Self::new(id, document) })
+        Ok(Self { is_public: true, api: Api::Solid, ..Self::new(id, document) })
     }
 
     fn new(id: &str, metadata: Value) -> Self {
@@ -54,8 +56,13 @@ impl App {
             id: id.into(),
             name,
             is_public: metadata["token_endpoint_auth_method"] == "none",
+            api: if metadata["api"] == "bcf" { Api::Bcf } else { Api::Solid },
             metadata,
         }
+    }
+
+    pub(super) fn first_redirect_uri(&self) -> Option<&str> {
+        self.metadata["redirect_uris"][0].as_str()
     }
 
     /// `target` if the app's list `field` has it. On loopback any port will do (RFC 8252, 7.3).
@@ -65,11 +72,21 @@ impl App {
             (url.scheme() == "http" && Policy::is_loopback(&url) && url.set_port(None).is_ok())
                 .then_some(url)
         };
+        // A desktop BCF client picks a path that the person who registers it cannot know. The code
+        // stays on their machine, and is of no use without the secret.
+        let may_pick_path = self.api == Api::Bcf && !self.is_public;
+        let with_picked_path = |mut listed: Url| {
+            if may_pick_path && listed.path() == "/" {
+                listed.set_path(url.path());
+            }
+            listed
+        };
         let fits = |listed: &str| {
             listed == target
                 || Url::parse(listed)
                     .ok()
                     .and_then(without_port)
+                    .map(with_picked_path)
                     .is_some_and(|listed| Some(listed) == without_port(url.clone()))
         };
         self.metadata[field].as_array()?.iter().filter_map(Value::as_str).any(fits).then_some(url)
@@ -77,7 +94,7 @@ impl App {
 }
 
 impl Identity {
-    pub async fn register(&self, request: &Value) -> Result<Value, OAuthError> {
+    pub async fn register(&self, api: Api, request: &Value) -> Result<Value, OAuthError> {
         let urls = |field: &str| -> Option<&Vec<Value>> {
             request[field].as_array().filter(|urls| {
                 urls.iter().all(|url| url.as_str().and_then(redirect_target).is_some())
@@ -109,6 +126,9 @@ impl Identity {
         });
         if let Some(name) = request["client_name"].as_str() {
             metadata["client_name"] = name.into();
+        }
+        if api == Api::Bcf {
+            metadata["api"] = "bcf".into();
         }
         let draft = Credential { details: metadata.clone(), ..Credential::default() };
         let commit = self.store.catalog.write(move |transaction| {
@@ -143,13 +163,19 @@ impl Identity {
         &self,
         proof: &ClientProof,
     ) -> Result<AuthenticatedClient, OAuthError> {
-        let public = AuthenticatedClient { id: proof.id.clone(), is_public: true, account: None };
+        let public = AuthenticatedClient {
+            id: proof.id.clone(),
+            is_public: true,
+            api: Api::Solid,
+            account: None,
+        };
         if is_document_url(&proof.id) {
             return Ok(public);
         }
         let client = self.registered(&proof.id)?;
-        if App::new(&client.id, client.details).is_public {
-            return Ok(public);
+        let App { is_public, api, .. } = App::new(&client.id, client.details);
+        if is_public {
+            return Ok(AuthenticatedClient { api, ..public });
         }
         let secret = proof.secret.as_deref().unwrap_or_default();
         let holder = self
@@ -159,7 +185,7 @@ impl Identity {
         if holder.is_none_or(|holder| holder.id != client.id) {
             return Err(OAuthError::new("invalid_client", "the client secret is missing or wrong"));
         }
-        Ok(AuthenticatedClient { is_public: false, account: client.account, ..public })
+        Ok(AuthenticatedClient { is_public: false, api, account: client.account, ..public })
     }
 
     fn registered(&self, id: &str) -> Result<Credential, OAuthError> {
@@ -174,7 +200,7 @@ fn is_document_url(id: &str) -> bool {
 }
 
 /// Native apps have schemes of their own; these few would run in the sign-in page's place.
-fn redirect_target(text: &str) -> Option<Url> {
+pub(super) fn redirect_target(text: &str) -> Option<Url> {
     let is_safe = |url: &Url| {
         !matches!(url.scheme(), "javascript" | "vbscript" | "data" | "blob" | "file" | "about")
     };

@@ -1,6 +1,7 @@
 //! The OpenID provider for this server's own WebIDs, with one file for each grant.
 
 mod authorization;
+mod bcf;
 mod client_credentials;
 mod clients;
 mod code_grant;
@@ -46,6 +47,27 @@ impl Parameters {
     /// Whether the space-separated list in `name` has `item`.
     pub fn lists(&self, name: &str, item: &str) -> bool {
         self.get(name).is_some_and(|list| list.split(' ').any(|listed| listed == item))
+    }
+
+    /// Those of two places in one request, which may repeat but not contradict each other.
+    pub fn joined(self, other: Self) -> Result<Self, OAuthError> {
+        other.0.into_iter().try_fold(self, |all, (name, value)| all.with(&name, value))
+    }
+
+    /// Reads the parameter `alias` as `name`.
+    fn renaming(mut self, alias: &str, name: &str) -> Result<Self, OAuthError> {
+        match self.0.remove(alias) {
+            Some(value) => self.with(name, value),
+            None => Ok(self),
+        }
+    }
+
+    fn with(mut self, name: &str, value: String) -> Result<Self, OAuthError> {
+        if self.get(name).is_some_and(|known| known != value) {
+            return Err(OAuthError::new("invalid_request", format!("{name} has two values")));
+        }
+        self.0.insert(name.into(), value);
+        Ok(self)
     }
 
     pub fn without(mut self, names: &[&str]) -> Self {

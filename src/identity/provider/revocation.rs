@@ -15,11 +15,12 @@ impl Identity {
             token.to_owned(),
         );
         let commit = self.store.catalog.write(move |transaction| {
-            let refreshed = transaction
+            let stored = transaction
                 .credential_by_secret(CredentialKind::RefreshToken, &token)?
+                .or(transaction.credential_by_secret(CredentialKind::BcfToken, &token)?)
                 .and_then(|token| token.parent);
             match transaction
-                .credential(CredentialKind::Grant, &named.or(refreshed).unwrap_or_default())?
+                .credential(CredentialKind::Grant, &named.or(stored).unwrap_or_default())?
             {
                 Some(grant) if grant.details["client"] == *client => {
                     transaction.delete_credential(&grant.id)

@@ -2,7 +2,7 @@
 
 use super::clients::AuthenticatedClient;
 use super::{ClientProof, OAuthError, Parameters, client_credentials, code_grant, refresh_grant};
-use crate::identity::{Identity, jwt, secrets};
+use crate::identity::{Api, Identity, jwt, secrets};
 use crate::store::{Credential, CredentialKind, Transaction};
 use serde_json::{Value, json};
 use std::time::Duration;
@@ -23,8 +23,8 @@ pub struct TokenRequest<'a> {
 pub(super) struct Exchange {
     pub client: AuthenticatedClient,
     pub parameters: Parameters,
-    /// The thumbprint of the key that the tokens will be bound to.
-    pub key: String,
+    /// The thumbprint of the key that the tokens will be bound to. A BCF client has none.
+    pub key: Option<String>,
 }
 
 pub(super) struct Granted {
@@ -50,16 +50,37 @@ impl Identity {
                     ));
                 }
             };
-        let client = self.authenticate_client(&request.client)?;
+        let client = self.client_of(Api::Solid, &request.client)?;
         let bad_proof =
             |fault| OAuthError::new("invalid_dpop_proof", format!("the DPoP proof {fault}"));
         let proof =
             self.check_proof(request.proofs, "POST", request.path, None).map_err(bad_proof)?;
         self.spend(&proof).map_err(bad_proof)?;
-        let exchange = Exchange { client, parameters: request.parameters, key: proof.key.clone() };
+        let exchange =
+            Exchange { client, parameters: request.parameters, key: Some(proof.key.clone()) };
         let granted =
             self.store.catalog.write(move |transaction| grant(transaction, &exchange)).await??;
         self.token_response(granted, &proof.key)
+    }
+
+    /// Each API has a token endpoint for its own clients. Every code and refresh token belongs to one
+    /// client, so none of them can cross over.
+    pub(super) fn client_of(
+        &self,
+        api: Api,
+        proof: &ClientProof,
+    ) -> Result<AuthenticatedClient, OAuthError> {
+        let client = self.authenticate_client(proof)?;
+        if client.api == api {
+            return Ok(client);
+        }
+        let cause = match api {
+            Api::Solid => "a BCF client gets its tokens at the BCF API's oauth2_token_url",
+            Api::Bcf => {
+                "this is no BCF client; register at the BCF API's oauth2_dynamic_client_reg_url"
+            }
+        };
+        Err(OAuthError::new("unauthorized_client", cause))
     }
 
     fn token_response(
@@ -111,7 +132,11 @@ pub(super) fn spend_once(
     let mut grant =
         grant.filter(|grant| grant.details["client"] == *exchange.client.id).ok_or_else(unknown)?;
     check(&spent.details).map_err(OAuthError::invalid_grant)?;
-    if spent.details["key"].as_str().is_some_and(|key| key != exchange.key) {
+    if spent.details["key"]
+        .as_str()
+        .zip(exchange.key.as_deref())
+        .is_some_and(|(bound, key)| bound != key)
+    {
         return Err(OAuthError::invalid_grant(
             "the DPoP proof is signed with another key than before",
         ));

@@ -2,9 +2,9 @@
 
 use super::browser::Browser;
 use super::{CONFIRM_SIGN_OUT, CONSENT, SIGN_IN, SSO};
-use crate::identity::BaseUrl;
 use crate::identity::accounts::PASSWORD_PAGE;
 use crate::identity::provider::{Authorization, Session};
+use crate::identity::{Api, BaseUrl};
 use maud::{DOCTYPE, Markup, PreEscaped, html};
 
 pub fn sign_in(browser: &mut Browser, request: &str, name: &str, fault: Option<&str>) -> Markup {
@@ -36,7 +36,10 @@ pub fn consent(browser: &mut Browser, request: &Authorization, session: &Session
     let address =
         if url.origin().is_tuple() { url.origin().ascii_serialization() } else { url.to_string() };
     let content = html! {
-        p { "It will be able to read and change all that you can, here and in other pods." }
+        @match request.app.api {
+            Api::Solid => p { "It will be able to read and change all that you can, here and in other pods." },
+            Api::Bcf => p { "It will see who you are and which projects you have on this server, and be able to read and change their BCF issues and documents as far as you can. It gets no access to the rest of your pod." },
+        }
         dl {
             dt { "App at" } dd { (address) }
             @if let Some(name) = &request.app.name { dt { "Calls itself" } dd { bdi { (name) } } }

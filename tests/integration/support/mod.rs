@@ -5,7 +5,7 @@ mod keys;
 mod mock;
 mod server;
 
-pub use app::{App, VERIFIER, answer, with_password};
+pub use app::{App, CHALLENGE, VERIFIER, answer, with_password};
 pub use browser::{Browser, PASSWORD};
 pub use client::{Client, Response};
 pub use keys::{Key, now};
