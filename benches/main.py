@@ -4,6 +4,7 @@ import sys
 
 import documents
 import dpop
+import issues
 import models
 
 BENCHMARKS = {
@@ -13,6 +14,7 @@ BENCHMARKS = {
     "dpop": dpop.run,
     "growth": models.run_growth,
     "busy": models.run_reads_during_conversion,
+    "issues": issues.run,
 }
 
 if __name__ == "__main__":

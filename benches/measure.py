@@ -20,6 +20,13 @@ def seconds(work: Callable[[], object]) -> float:
     return time.perf_counter() - began
 
 
+def timed(request: Callable[[], bytes]) -> tuple[float, bytes]:
+    """The seconds and the answer, for work that is done once or must be checked each time."""
+    began = time.perf_counter()
+    answer = request()
+    return time.perf_counter() - began, answer
+
+
 def median_ms(work: Callable[[], object], runs: int) -> float:
     """After one run to warm up."""
     work()

@@ -9,7 +9,7 @@ import tempfile
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 CACHE = Path(os.environ["BIMPOD_CACHE"])
@@ -131,6 +131,17 @@ def bimpod(files: dict[str, bytes]) -> Iterator[Server]:
             for name, content in files.items():
                 server.send("PUT", name, content, turtle)
             yield server
+
+
+@contextmanager
+def restarted(server: Server) -> Iterator[Server]:
+    """Stops the server, and starts it again on the same data."""
+    server.connection.close()
+    server.process.terminate()
+    server.process.wait()
+    assert isinstance(server.process.args, list)
+    with running(server.process.args, server.port) as fresh:
+        yield replace(server, process=fresh.process)
 
 
 @contextmanager
