@@ -1,5 +1,6 @@
 //! bimpod, a Solid pod server for building data. `docs/architecture.md` is the map.
 
+mod bcf;
 mod cli;
 mod identity;
 mod ifc;

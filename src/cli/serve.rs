@@ -7,6 +7,7 @@ use crate::jobs::{self, Triggers};
 use crate::net;
 use crate::notifications::Notifications;
 use crate::pod::{PodError, Pods, Profile};
+use crate::project::issues::Issues;
 use crate::store::{CredentialKind, DataFolder, Store};
 use crate::web;
 use std::io::IsTerminal;
@@ -52,7 +53,8 @@ pub async fn serve(options: ServeOptions) -> Outcome {
     }
     pods.store.blobs.clear_staging()?;
     keep_conversions_in_the_background()?;
-    jobs::start_workers(&pods).await?;
+    let issues = Issues::new(pods.clone());
+    jobs::start_workers(&issues).await?;
     let identity =
         Identity::start(store, base, net, pods.limits.remote_lifetime, options.sso()).await?;
     let notifications = Notifications::start(pods.clone(), identity.clone()).await?;
@@ -61,7 +63,7 @@ pub async fn serve(options: ServeOptions) -> Outcome {
         .name("sweeper".into())
         .spawn(move || sweep_blobs(&sweeper.store))?;
     println!("bimpod is listening on {} as {}/", listener.local_addr()?, pods.base);
-    Ok(web::serve(listener, web::Services { pods, identity, notifications }).await?)
+    Ok(web::serve(listener, web::Services { pods, identity, notifications, issues }).await?)
 }
 
 /// Fixes the base URL and creates the office's pod, in one commit. Returns a token and

@@ -43,7 +43,7 @@ impl Identity {
             let profile =
                 match self.local_profile(web_id).map_err(|error| NetError(error.to_string()))? {
                     Some(profile) => profile,
-                    None => self.net.triples(web_id, solid::OIDC_ISSUER).await?,
+                    None => self.net.triples(web_id, &[solid::OIDC_ISSUER]).await?,
                 };
             let subject = NamedNodeRef::new_unchecked(web_id).into();
             let statements = profile.into_iter().filter(|triple| {

@@ -1,7 +1,7 @@
 //! The job `convert-model`: from an upload to its linked data and report.
 
 use super::failure::Failure;
-use super::task::Conclusion;
+use super::task::{Conclusion, report_progress};
 use crate::identity::Agent;
 use crate::ifc::Model;
 use crate::lbd::{self, Conversion};
@@ -38,14 +38,6 @@ pub fn run(pods: &Arc<Pods>, job: &JobRecord, version: u64) -> Result<Conclusion
         "warningCount": report.warnings.iter().map(|group| group.count).sum::<u64>(),
     });
     Ok(Box::new(move |edit| history.publish(edit, version, outputs).map(|()| result)))
-}
-
-fn report_progress(pods: &Pods, job: &JobRecord, progress: f64) {
-    let path = job.path.clone();
-    // Nobody needs to wait for this to reach the disk.
-    drop(
-        pods.store.catalog.write(move |transaction| transaction.set_job_progress(&path, progress)),
-    );
 }
 
 /// On rayon's threads, whose priority is low, also for the steps that are not parallel.

@@ -39,6 +39,8 @@ impl From<PodError> for Failure {
         let status = match error {
             PodError::Store(_) | PodError::GroupsMissing(_) => 500,
             PodError::Forbidden(_) | PodError::Unauthenticated(_) => 403,
+            PodError::TooLarge(_) => 413,
+            PodError::Invalid(_) => 422,
             _ => 409,
         };
         Self { is_transient: status == 500, ..Self::permanent(status, error.to_string()) }

@@ -1,8 +1,9 @@
 //! The kinds of job.
 
 use super::failure::Failure;
-use super::{convert_model, delete_project};
+use super::{convert_model, delete_project, import_bcf};
 use crate::pod::{Edit, PodError, Pods};
+use crate::project::issues::Issues;
 use crate::store::JobRecord;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
@@ -13,6 +14,7 @@ use std::sync::Arc;
 #[serde(tag = "type", rename_all = "kebab-case")]
 pub enum Task {
     ConvertModel { version: u64 },
+    ImportBcf,
     DeleteProject,
 }
 
@@ -30,9 +32,10 @@ impl Task {
     }
 
     /// Does the slow part, outside any commit.
-    pub fn run(&self, pods: &Arc<Pods>, job: &JobRecord) -> Result<Conclusion, Failure> {
+    pub fn run(&self, issues: &Arc<Issues>, job: &JobRecord) -> Result<Conclusion, Failure> {
         match *self {
-            Self::ConvertModel { version } => convert_model::run(pods, job, version),
+            Self::ConvertModel { version } => convert_model::run(&issues.pods, job, version),
+            Self::ImportBcf => import_bcf::run(issues, job),
             Self::DeleteProject => Ok(delete_project::conclusion(job)),
         }
     }
@@ -43,7 +46,15 @@ impl Task {
             Self::ConvertModel { version } => {
                 convert_model::history(job)?.record_failure(edit, version, error)
             }
-            Self::DeleteProject => Ok(()),
+            Self::ImportBcf | Self::DeleteProject => Ok(()),
         }
     }
+}
+
+pub fn report_progress(pods: &Pods, job: &JobRecord, progress: f64) {
+    let path = job.path.clone();
+    // Nobody needs to wait for this to reach the disk.
+    drop(
+        pods.store.catalog.write(move |transaction| transaction.set_job_progress(&path, progress)),
+    );
 }

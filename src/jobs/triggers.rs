@@ -2,8 +2,9 @@
 
 use super::task::Task;
 use crate::pod::{Conventions, Edit, PodError, Traits};
-use crate::project::{self, Area, ModelHistory, Place};
+use crate::project::{self, Area, ModelHistory, Place, issues};
 use crate::store::{Body, Kind, Resource, ResourcePath, Snapshot, StoreError};
+use oxrdf::Triple;
 
 pub struct Triggers;
 
@@ -50,21 +51,43 @@ impl Conventions for Triggers {
     }
 
     fn written(&self, edit: &Edit<'_>, resource: &Resource, is_new: bool) -> Result<(), PodError> {
-        if let Place::InProject { project, area: Area::AccessPoint } = Place::of(&resource.path) {
-            if is_new {
-                project::create_skeleton(edit, &project)?;
+        let Place::InProject { project, area } = Place::of(&resource.path) else { return Ok(()) };
+        let task = match (area, history_of_model(resource)) {
+            (Area::AccessPoint, _) => {
+                if is_new {
+                    project::create_skeleton(edit, &project)?;
+                }
+                return project::restore_aggregation(edit, resource);
             }
-            project::restore_aggregation(edit, resource)?;
-        } else if let Some(history) = history_of_model(resource) {
-            history.check_room()?;
-            let task = Task::ConvertModel { version: history.latest_version(edit)? };
-            edit.start_job(&history.project.join("jobs/"), task.to_json(), &resource.path)?;
-        }
-        Ok(())
+            (Area::Local, _) => return project::restore_topics_link(edit, resource),
+            (Area::Imports, _) if resource.kind == Kind::Binary => Task::ImportBcf,
+            (_, Some(history)) => {
+                history.check_room()?;
+                Task::ConvertModel { version: history.latest_version(edit)? }
+            }
+            _ => return Ok(()),
+        };
+        edit.start_job(&project.join("jobs/"), task.to_json(), &resource.path).map(drop)
+    }
+
+    fn rewritten(
+        &self,
+        edit: &Edit<'_>,
+        previous: &Resource,
+        earlier: &[Triple],
+        resource: &Resource,
+    ) -> Result<(), PodError> {
+        issues::record_rewrite(edit, previous, earlier, resource)
     }
 
     fn deleted(&self, edit: &Edit<'_>, resource: &Resource) -> Result<(), PodError> {
-        ModelHistory::of(&resource.path).map_or(Ok(()), |history| history.erase(edit))
+        match (Place::of(&resource.path), ModelHistory::of(&resource.path)) {
+            (_, Some(history)) => history.erase(edit),
+            (Place::InProject { area: Area::Imports, .. }, _) => {
+                Ok(edit.transaction.delete_jobs_on(&resource.path)?)
+            }
+            _ => issues::forget_history(edit, &resource.path),
+        }
     }
 }
 

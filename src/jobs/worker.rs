@@ -4,6 +4,7 @@ use super::failure::Failure;
 use super::task::{Conclusion, Task};
 use crate::identity::Agent;
 use crate::pod::{PodError, Pods};
+use crate::project::issues::Issues;
 use crate::store::{JobRecord, JobState, StoreError, now};
 use std::sync::Arc;
 use std::time::Duration;
@@ -16,20 +17,21 @@ const MAX_FAILURES: u32 = 5;
 /// A job that takes the server down, as by using up its memory, must not do so for ever.
 const MAX_STARTS: u32 = 25;
 
-pub async fn start_workers(pods: &Arc<Pods>) -> Result<(), StoreError> {
-    pods.store.catalog.write(|transaction| transaction.requeue_running_jobs()).await?;
+pub async fn start_workers(issues: &Arc<Issues>) -> Result<(), StoreError> {
+    issues.pods.store.catalog.write(|transaction| transaction.requeue_running_jobs()).await?;
     for _ in 0..WORKERS {
-        tokio::spawn(work(pods.clone()));
+        tokio::spawn(work(issues.clone()));
     }
     Ok(())
 }
 
-async fn work(pods: Arc<Pods>) {
+async fn work(issues: Arc<Issues>) {
+    let pods = &issues.pods;
     let mut changes = pods.store.catalog.watch_jobs();
     loop {
         changes.mark_unchanged();
-        match claim(&pods).await {
-            Ok(Some(job)) => run(&pods, job).await,
+        match claim(pods).await {
+            Ok(Some(job)) => run(&issues, job).await,
             Ok(None) => _ = tokio::time::timeout(POLL, changes.changed()).await,
             Err(error) => {
                 tracing::error!("cannot take a job: {error}");
@@ -53,25 +55,26 @@ async fn claim(pods: &Pods) -> Result<Option<JobRecord>, StoreError> {
     claim.await
 }
 
-async fn run(pods: &Arc<Pods>, job: JobRecord) {
-    let Err(failure) = attempt(pods, &job).await else { return };
+async fn run(issues: &Arc<Issues>, job: JobRecord) {
+    let Err(failure) = attempt(issues, &job).await else { return };
     let failure = Arc::new(failure);
     // Until this is recorded the job counts as running, and holds up those behind it.
-    while let Err(error) = record_failure(pods, job.clone(), failure.clone()).await {
+    while let Err(error) = record_failure(&issues.pods, job.clone(), failure.clone()).await {
         tracing::error!("cannot record that {} failed: {error}", job.path);
         tokio::time::sleep(POLL).await;
     }
 }
 
-async fn attempt(pods: &Arc<Pods>, job: &JobRecord) -> Result<(), Failure> {
+async fn attempt(issues: &Arc<Issues>, job: &JobRecord) -> Result<(), Failure> {
+    let pods = &issues.pods;
     if job.starts > MAX_STARTS {
         let detail = format!(
             "the server stopped {MAX_STARTS} times during this job; it may need more memory"
         );
         return Err(Failure::permanent(500, detail));
     }
-    let (task, own_pods, own_job) = (Task::of(job)?, pods.clone(), job.clone());
-    let conclusion = tokio::task::spawn_blocking(move || task.run(&own_pods, &own_job)).await;
+    let (task, own_issues, own_job) = (Task::of(job)?, issues.clone(), job.clone());
+    let conclusion = tokio::task::spawn_blocking(move || task.run(&own_issues, &own_job)).await;
     let conclusion: Conclusion =
         conclusion.map_err(|panic| Failure::permanent(500, panic.to_string()))??;
     let job = job.clone();

@@ -37,7 +37,7 @@ pub struct Reply {
 }
 
 impl Reply {
-    fn triples(&self, predicate: NamedNodeRef<'_>) -> Result<Vec<Triple>, NetError> {
+    fn triples(&self, predicates: &[NamedNodeRef<'_>]) -> Result<Vec<Triple>, NetError> {
         let url = self.url.as_str();
         let not_rdf = || NetError(format!("{url} is not valid Turtle, JSON-LD or N-Triples"));
         let syntax =
@@ -45,12 +45,12 @@ impl Reply {
         let (mut kept, mut bytes) = (Vec::new(), 0);
         let outcome =
             rdf::for_each_triple(&self.body, syntax.ok_or_else(not_rdf)?, url, |triple| {
-                if triple.predicate == predicate {
+                if predicates.contains(&triple.predicate.as_ref()) {
                     bytes += triple.to_string().len();
                     kept.push(triple);
                 }
                 if bytes > MAX_KEPT_BYTES {
-                    Err(ParseError::TooLarge(format!("it has too many {predicate}")))
+                    Err(ParseError::TooLarge(format!("it has too many {}", predicates[0])))
                 } else {
                     Ok(())
                 }
@@ -89,16 +89,16 @@ impl Client {
             .map_err(|_| NetError(format!("{} is not JSON", reply.url)))
     }
 
-    /// Only those with `predicate`, since a stranger's small document can expand to very many.
+    /// Only those with one of `predicates`, since a stranger's small document can expand to very many.
     pub async fn triples(
         &self,
         url: &str,
-        predicate: NamedNodeRef<'static>,
+        predicates: &'static [NamedNodeRef<'static>],
     ) -> Result<Vec<Triple>, NetError> {
         let reply = self
             .get(url, "text/turtle, application/ld+json;q=0.9, application/n-triples;q=0.8")
             .await?;
-        let parse = tokio::task::spawn_blocking(move || reply.triples(predicate));
+        let parse = tokio::task::spawn_blocking(move || reply.triples(predicates));
         parse.await.map_err(|error| NetError(error.to_string()))?
     }
 

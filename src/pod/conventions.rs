@@ -2,6 +2,7 @@
 
 use super::{Edit, PodError};
 use crate::store::{Body, Kind, Resource, ResourcePath, Snapshot, StoreError};
+use oxrdf::Triple;
 
 pub trait Conventions: Send + Sync {
     fn traits(&self, path: &ResourcePath) -> Traits;
@@ -23,7 +24,7 @@ pub trait Conventions: Send + Sync {
         root: &ResourcePath,
     ) -> Result<Vec<ResourcePath>, StoreError>;
 
-    /// A client is about to replace `previous`. This and the two below run in the write's commit.
+    /// A client is about to replace `previous`. This and those below run in the write's commit.
     fn replacing(
         &self,
         edit: &Edit<'_>,
@@ -33,6 +34,15 @@ pub trait Conventions: Send + Sync {
     ) -> Result<(), PodError>;
 
     fn written(&self, edit: &Edit<'_>, resource: &Resource, is_new: bool) -> Result<(), PodError>;
+
+    /// After `written`, for a resource that `has_history`. `earlier` are the triples of `previous`.
+    fn rewritten(
+        &self,
+        edit: &Edit<'_>,
+        previous: &Resource,
+        earlier: &[Triple],
+        resource: &Resource,
+    ) -> Result<(), PodError>;
 
     fn deleted(&self, edit: &Edit<'_>, resource: &Resource) -> Result<(), PodError>;
 }
@@ -53,4 +63,6 @@ pub struct Traits {
     pub usual_type: Option<&'static str>,
     /// The body is never RDF, whatever the client says.
     pub is_opaque: bool,
+    /// What a write changes in its triples is recorded.
+    pub has_history: bool,
 }

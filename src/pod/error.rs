@@ -20,6 +20,9 @@ pub enum PodError {
     TooMany(String),
     #[error("there is no such resource")]
     NotFound,
+    /// Says what is missing.
+    #[error("{0}")]
+    Missing(String),
     /// The resource cannot be changed in this way by anyone.
     #[error("{0}")]
     NotAllowed(String),

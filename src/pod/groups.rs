@@ -3,12 +3,14 @@
 //! An access decision never waits: it runs inside a snapshot or a commit. Where it needs a document
 //! from another server it notes that, its outcome is dropped, and it runs again after the fetch.
 
-use super::{Access, PodError, Pods};
+use super::{Access, Edit, PodError, Pods};
+use crate::identity::Agent;
 use crate::net::Recent;
 use crate::rdf::vocab::vcard;
 use crate::store::Kind;
 use foldhash::{HashMap, HashSet};
 use oxrdf::{NamedOrBlankNode, Term, Triple};
+use std::sync::Arc;
 use std::time::Duration;
 
 const MAX_FETCHES_AT_ONCE: usize = 64;
@@ -64,10 +66,23 @@ impl Pods {
         })
     }
 
+    /// [`Pods::edit`], and again once the groups that it lacked have been fetched.
+    pub async fn edit_with_groups<T: Send + 'static>(
+        self: &Arc<Self>,
+        agent: &Agent,
+        work: Arc<impl Fn(&Edit<'_>) -> Result<T, PodError> + Send + Sync + 'static>,
+    ) -> Result<T, PodError> {
+        let attempt = || {
+            let work = work.clone();
+            self.edit(agent, move |edit| work(edit))
+        };
+        self.with_groups(attempt).await
+    }
+
     pub async fn fetch_groups(&self, urls: &[String]) {
         let fetches = urls.iter().take(MAX_FETCHES_AT_ONCE).map(|url| {
             self.remote_groups.get(url, async move {
-                let triples = self.net.triples(url, vcard::HAS_MEMBER).await;
+                let triples = self.net.triples(url, &[vcard::HAS_MEMBER]).await;
                 triples
                     .map(groups_in)
                     .inspect_err(|error| tracing::warn!("the group {url} grants nothing: {error}"))

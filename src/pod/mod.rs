@@ -5,6 +5,7 @@
 
 mod access;
 mod acl;
+mod acl_holders;
 mod caches;
 mod container;
 mod conventions;
@@ -27,6 +28,7 @@ mod write;
 mod write_rules;
 
 pub use access::{Access, Rights};
+pub use acl_holders::{AclHolders, Governor};
 pub use container::Listing;
 pub use conventions::{Conventions, Traits};
 pub use edit::Edit;

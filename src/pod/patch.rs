@@ -7,11 +7,10 @@ use crate::identity::Agent;
 use crate::rdf::patch::{Effects, Patch, PatchFormat};
 use crate::rdf::query::Budget;
 use crate::rdf::{self, Syntax};
-use crate::store::{Body, INLINE_BYTES, Kind, Resource, ResourcePath};
+use crate::store::{Kind, Resource, ResourcePath};
 use foldhash::HashMap;
 use oxrdf::Triple;
 use parking_lot::Mutex;
-use std::io::Write;
 use std::sync::{Arc, Weak};
 
 /// A patch holds the whole document in memory, several times over.
@@ -121,16 +120,7 @@ impl Pods {
                 plan.max_bytes
             )));
         }
-        self.check_upload(plan, self.body_of(bytes)?).map(Some)
-    }
-
-    fn body_of(&self, bytes: Vec<u8>) -> std::io::Result<Body> {
-        if bytes.len() <= INLINE_BYTES {
-            return Ok(Body::inline(bytes));
-        }
-        let mut writer = self.store.blobs.writer()?;
-        writer.write_all(&bytes)?;
-        writer.finish()
+        self.check_upload(plan, self.store.blobs.body_of(bytes)?).map(Some)
     }
 }
 

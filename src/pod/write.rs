@@ -10,6 +10,9 @@ use std::sync::Arc;
 /// How a patch learns that it must be applied anew.
 pub(super) const CHANGED_MEANWHILE: &str = "the patch";
 
+/// Both states are parsed while other writes wait.
+const MAX_TRACKED_BYTES: u64 = 1 << 20;
+
 pub struct Written {
     pub path: ResourcePath,
     pub is_new: bool,
@@ -25,11 +28,7 @@ impl Pods {
         agent: &Agent,
         upload: Upload,
     ) -> Result<Written, PodError> {
-        self.with_groups(|| {
-            let upload = upload.clone();
-            self.edit(agent, move |edit| write(edit, &upload))
-        })
-        .await
+        self.edit_with_groups(agent, Arc::new(move |edit: &Edit<'_>| write(edit, &upload))).await
     }
 
     pub async fn delete(
@@ -74,8 +73,18 @@ fn write(edit: &Edit<'_>, upload: &Upload) -> Result<Written, PodError> {
     {
         return Err(PodError::PreconditionFailed(CHANGED_MEANWHILE));
     }
+    let is_tracked = |previous: &&Resource| {
+        matches!(previous.kind, Kind::Document | Kind::Container)
+            && previous.size.max(upload.body.size) <= MAX_TRACKED_BYTES
+            && edit.pods.traits(&previous.path).has_history
+    };
+    let tracked = previous.as_ref().filter(is_tracked);
+    let earlier = tracked.map(|previous| edit.triples(previous)).transpose()?;
     let resource = store(edit, &path, previous.as_ref(), upload)?;
     edit.pods.conventions.written(edit, &resource, previous.is_none())?;
+    if let Some((previous, earlier)) = tracked.zip(earlier) {
+        edit.pods.conventions.rewritten(edit, previous, &earlier, &resource)?;
+    }
     let validators = (resource.kind != Kind::Container).then(|| Validators::of(&resource));
     Ok(Written { path, is_new: previous.is_none(), validators, jobs: edit.started_jobs() })
 }

@@ -66,6 +66,39 @@ impl Access<'_> {
         self.check_preconditions(preconditions, container, Some(&existing))
     }
 
+    /// Whether the agent may add `path` as a POST would, making the containers above it if need be.
+    pub fn check_add(&self, path: &ResourcePath) -> Result<(), PodError> {
+        let mut outermost = path.clone();
+        for container in path.ancestors() {
+            // An ACL can be written before its resource, and then says who may create that.
+            if self.snapshot.has(&outermost.acl())? {
+                self.require(Modes::WRITE, &outermost)?;
+            }
+            if self.snapshot.has(&container)? {
+                self.require(mode_to_create(self.pods, &outermost), &container)?;
+                break;
+            }
+            outermost = container;
+        }
+        if self.snapshot.has(&outermost)? || self.snapshot.has(&outermost.twin())? {
+            return Err(PodError::Conflict(format!("{outermost} exists already")));
+        }
+        Ok(())
+    }
+
+    /// Whether the agent could delete `path` and all inside it, one by one.
+    pub fn check_remove(&self, path: &ResourcePath) -> Result<(), PodError> {
+        self.require(Modes::WRITE, path)?;
+        self.require(Modes::WRITE, &path.parent().ok_or(PodError::NotFound)?)?;
+        if path.is_container() {
+            let inside = self.snapshot.subtree(path, &[])?;
+            for inner in inside.iter().filter(|inner| !inner.path.is_auxiliary()) {
+                self.require(Modes::WRITE, &inner.path)?;
+            }
+        }
+        Ok(())
+    }
+
     /// The refusal of a POST to something that is no container.
     pub fn refuse_post(&self, path: &ResourcePath) -> PodError {
         match self.existing(path, Modes::APPEND) {

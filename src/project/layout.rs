@@ -23,6 +23,16 @@ pub fn traits(path: &ResourcePath) -> Traits {
     match area {
         Area::AccessPoint => Traits { needs_control: true, ..permanent },
         Area::Fixture => Traits { must_be_rdf: !path.is_container(), ..permanent },
+        Area::Local => permanent,
+        Area::Topics => Traits { has_history: true, ..plain },
+        Area::Events { .. } => {
+            Traits { read_only: Some("events are recorded by the server, and only read"), ..plain }
+        }
+        Area::Imports if !path.is_container() && !path.is_acl() => {
+            let name = path.split().1.to_ascii_lowercase();
+            let is_opaque = [".bcf", ".bcfzip", ".zip"].iter().any(|end| name.ends_with(end));
+            Traits { usual_type: Some("application/zip"), is_opaque, ..plain }
+        }
         Area::Queue | Area::Job => Traits {
             read_only: Some("jobs are started with a POST to jobs/, and only read afterwards"),
             ..plain
@@ -42,7 +52,7 @@ pub fn traits(path: &ResourcePath) -> Traits {
             let usual_type = Some(if is_zip { "application/zip" } else { STEP_TYPE });
             Traits { usual_type, is_opaque: is_zip || name.ends_with(".ifc"), ..plain }
         }
-        Area::Models { .. } | Area::Other => plain,
+        Area::Models { .. } | Area::Imports | Area::Other => plain,
     }
 }
 
@@ -52,12 +62,11 @@ pub fn source(
     path: &ResourcePath,
 ) -> Result<Option<ResourcePath>, StoreError> {
     let described = path.described();
-    let Place::InProject { area: Area::Derived { models, rest }, .. } =
-        Place::of(described.as_ref().unwrap_or(path))
-    else {
-        return Ok(None);
+    let (mut source, rest) = match Place::of(described.as_ref().unwrap_or(path)) {
+        Place::InProject { area: Area::Derived { models, rest }, .. } => (models, rest),
+        Place::InProject { area: Area::Events { subject }, .. } => return Ok(Some(subject)),
+        _ => return Ok(None),
     };
-    let mut source = models;
     for name in rest.split_terminator('/') {
         let folder = source.join(name).twin();
         if !snapshot.has(&folder)? {
@@ -83,7 +92,7 @@ pub fn partitions(
 }
 
 fn is_workspace(path: &ResourcePath) -> bool {
-    matches!(Place::of(path), Place::InProject { area: Area::Fixture, .. })
+    matches!(Place::of(path), Place::InProject { area: Area::Fixture | Area::Local, .. })
 }
 
 /// Whether `path` lies in the `versions/` of `model`.

@@ -1,5 +1,6 @@
-//! Projects: their layout in a pod, their skeleton, and the life of a model in them.
+//! Projects: their layout in a pod, their skeleton, the life of a model in them, and their issues.
 
+pub mod issues;
 mod layout;
 mod models;
 mod place;
@@ -8,4 +9,4 @@ mod skeleton;
 pub use layout::{is_history, partitions, source, traits};
 pub use models::{ModelHistory, Outputs};
 pub use place::{Area, Place};
-pub use skeleton::{create_skeleton, restore_aggregation};
+pub use skeleton::{create_skeleton, restore_aggregation, restore_topics_link};

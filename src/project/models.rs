@@ -14,7 +14,6 @@ const MAX_DERIVED_NAME_BYTES: usize = 210;
 
 pub struct ModelHistory {
     pub model: ResourcePath,
-    pub project: ResourcePath,
     /// `derived/{model}/`
     pub derived: ResourcePath,
 }
@@ -28,11 +27,11 @@ pub struct Outputs {
 impl ModelHistory {
     /// For any path in `models/`. A folder there has a folder in `derived/`.
     pub fn of(model: &ResourcePath) -> Option<Self> {
-        let Place::InProject { project, area: Area::Models { derived } } = Place::of(model) else {
+        let Place::InProject { area: Area::Models { derived }, .. } = Place::of(model) else {
             return None;
         };
         let derived = if derived.is_container() { derived } else { derived.twin() };
-        (!model.is_auxiliary()).then(|| Self { model: model.clone(), project, derived })
+        (!model.is_auxiliary()).then(|| Self { model: model.clone(), derived })
     }
 
     /// Refuses a model so deep in folders that its derived resources could not be addressed.

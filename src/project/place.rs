@@ -5,6 +5,9 @@ use crate::store::ResourcePath;
 /// The two workspaces, each with `models/` and `derived/` side by side.
 const WORKSPACES: [&str; 2] = ["local/", "private/"];
 
+/// `events/` mirrors `local/`, with this after the name of each resource that has a history.
+pub const EVENTS_SUFFIX: &str = ".events";
+
 pub enum Place {
     /// `/{pod}/projects/`
     Registry,
@@ -31,6 +34,16 @@ pub enum Area {
         models: ResourcePath,
         rest: String,
     },
+    /// `local/` itself, which is the BCF project.
+    Local,
+    /// Something in `local/topics/`.
+    Topics,
+    /// Something in `local/imports/`.
+    Imports,
+    /// `local/events/` or something in it, with the resource whose changes it tells of.
+    Events {
+        subject: ResourcePath,
+    },
     /// Another part of the skeleton that the server relies on.
     Fixture,
     Other,
@@ -54,9 +67,10 @@ impl Place {
             "jobs/.acl" | "jobs/.meta" => Area::Other,
             "groups" => Area::Fixture,
             _ if in_project.starts_with("jobs/") => Area::Job,
-            _ => WORKSPACES
-                .iter()
-                .find_map(|name| workspace_area(&project, name, in_project))
+            _ => issues_area(&project, in_project)
+                .or_else(|| {
+                    WORKSPACES.iter().find_map(|name| workspace_area(&project, name, in_project))
+                })
                 .unwrap_or(Area::Other),
         };
         Self::InProject { project, area }
@@ -77,4 +91,18 @@ fn workspace_area(project: &ResourcePath, workspace: &str, in_project: &str) -> 
         });
     }
     in_workspace.is_empty().then_some(Area::Fixture)
+}
+
+fn issues_area(project: &ResourcePath, in_project: &str) -> Option<Area> {
+    let in_local = in_project.strip_prefix("local/")?;
+    match in_local.split_once('/') {
+        None if in_local.is_empty() => Some(Area::Local),
+        Some(("topics", _)) => Some(Area::Topics),
+        Some(("imports", _)) => Some(Area::Imports),
+        Some(("events", rest)) => {
+            let subject = rest.strip_suffix(EVENTS_SUFFIX).unwrap_or(rest);
+            Some(Area::Events { subject: project.join(&["local/", subject].concat()) })
+        }
+        _ => None,
+    }
 }

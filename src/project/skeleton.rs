@@ -1,12 +1,14 @@
 //! What a new project starts with, from the files in `acl-templates/project/`.
 
 use crate::pod::{Edit, PodError};
-use crate::rdf::vocab::lbds;
+use crate::rdf::vocab::rdf::TYPE;
+use crate::rdf::vocab::{bcfOWL, lbds};
 use crate::rdf::{self, Syntax};
 use crate::store::{Resource, ResourcePath};
-use oxrdf::{NamedNode, Term, Triple};
+use oxrdf::{NamedNode, NamedNodeRef, Term, Triple};
 
 const SKELETON: &str = include_str!("../../acl-templates/project/skeleton.ttl");
+const LOCAL: &str = include_str!("../../acl-templates/project/local.ttl");
 const GROUPS: &str = include_str!("../../acl-templates/project/groups.ttl");
 const WORKSPACE_ACL: &str = include_str!("../../acl-templates/project/workspace.acl.ttl");
 const ACLS: [(&str, &str); 5] = [
@@ -26,6 +28,8 @@ pub fn create_skeleton(edit: &Edit<'_>, project: &ResourcePath) -> Result<(), Po
             edit.put_container(&container, &[])?;
         }
     }
+    let local = project.join("local/");
+    edit.put_container(&local, &rdf::parse(LOCAL.as_bytes(), Syntax::Turtle, &base.url(&local))?)?;
     for (path, turtle) in ACLS {
         edit.put_turtle(&project.join(path), turtle)?;
     }
@@ -44,16 +48,34 @@ pub fn create_skeleton(edit: &Edit<'_>, project: &ResourcePath) -> Result<(), Po
 
 /// The access point always aggregates `local/`, whatever else a client writes there.
 pub fn restore_aggregation(edit: &Edit<'_>, access_point: &Resource) -> Result<(), PodError> {
-    let iri = |path: &ResourcePath| NamedNode::new_unchecked(edit.pods.base.url(path));
-    let aggregation = Triple::new(
-        iri(&access_point.path),
-        lbds::AGGREGATES,
-        iri(&access_point.path.join("local/")),
-    );
-    let mut own = edit.triples(access_point)?;
-    if !own.contains(&aggregation) {
-        own.push(aggregation);
-        edit.put_container(&access_point.path, &own)?;
+    let local = edit.pods.base.url(&access_point.path.join("local/"));
+    restore(edit, access_point, &[(lbds::AGGREGATES, &local)])
+}
+
+/// Likewise, `local/` always leads on to the topics.
+pub fn restore_topics_link(edit: &Edit<'_>, local: &Resource) -> Result<(), PodError> {
+    let topics = edit.pods.base.url(&local.path.join("topics/"));
+    restore(
+        edit,
+        local,
+        &[(TYPE, bcfOWL::PROJECT.as_str()), (bcfOWL::HAS_TOPICS_CONTAINER, &topics)],
+    )
+}
+
+fn restore(
+    edit: &Edit<'_>,
+    container: &Resource,
+    links: &[(NamedNodeRef<'_>, &str)],
+) -> Result<(), PodError> {
+    let subject = NamedNode::new_unchecked(edit.pods.base.url(&container.path));
+    let mut own = edit.triples(container)?;
+    let links = links.iter().map(|&(link, target)| {
+        Triple::new(subject.clone(), link, NamedNode::new_unchecked(target))
+    });
+    let missing: Vec<_> = links.filter(|link| !own.contains(link)).collect();
+    if !missing.is_empty() {
+        own.extend(missing);
+        edit.put_container(&container.path, &own)?;
     }
     Ok(())
 }

@@ -6,7 +6,8 @@ pub type Prefix = (&'static str, &'static str);
 /// Declares a module for each vocabulary, with `PREFIX` and a constant for each listed term.
 macro_rules! vocabularies {
     ($($prefix:ident = $namespace:literal { $($constant:ident $term:literal),* $(,)? })*) => {
-        $(pub mod $prefix {
+        $(#[allow(non_snake_case)]
+        pub mod $prefix {
             pub const PREFIX: super::Prefix = (stringify!($prefix), $namespace);
             $(pub const $constant: oxrdf::NamedNodeRef<'static> =
                 oxrdf::NamedNodeRef::new_unchecked(concat!($namespace, $term));)*
@@ -22,8 +23,13 @@ vocabularies! {
     xsd = "http://www.w3.org/2001/XMLSchema#" {}
     owl = "http://www.w3.org/2002/07/owl#" { SAME_AS "sameAs" }
     dcterms = "http://purl.org/dc/terms/" { MODIFIED "modified" }
-    foaf = "http://xmlns.com/foaf/0.1/" { AGENT "Agent" }
-    vcard = "http://www.w3.org/2006/vcard/ns#" { HAS_MEMBER "hasMember" }
+    foaf = "http://xmlns.com/foaf/0.1/" { AGENT "Agent", NAME "name", MBOX "mbox" }
+    vcard = "http://www.w3.org/2006/vcard/ns#" {
+        HAS_MEMBER "hasMember",
+        FN "fn",
+        HAS_EMAIL "hasEmail",
+        VALUE "value",
+    }
     ldp = "http://www.w3.org/ns/ldp#" {
         RESOURCE "Resource",
         CONTAINER "Container",
@@ -73,12 +79,17 @@ vocabularies! {
     beo = "https://pi.pauwel.be/voc/buildingelement#" {}
     mep = "http://pi.pauwel.be/voc/distributionelement#" {}
     furn = "http://pi.pauwel.be/voc/furniture#" {}
-    props = "http://lbd.arch.rwth-aachen.de/props#" {}
+    props = "http://lbd.arch.rwth-aachen.de/props#" { GLOBAL_ID "globalIdIfcRoot_attribute_simple" }
     opm = "https://w3id.org/opm#" {}
     schema = "http://schema.org/" {}
     qudt = "http://qudt.org/schema/qudt/" {}
     unit = "http://qudt.org/vocab/unit/" {}
-    bimpod = "https://w3id.org/bimpod#" {}
+    geo = "http://www.opengis.net/ont/geosparql#" {}
+    bcfOWL = "http://lbd.arch.rwth-aachen.de/bcfOWL#" {
+        PROJECT "Project",
+        HAS_TOPICS_CONTAINER "hasTopicsContainer",
+    }
+    bimpod = "https://w3id.org/bimpod#" { FILE "file", LAST_NUMBER "lastNumber", IFC_PROJECT "IfcProject" }
 }
 
 /// The file that defines bimpod's own terms.

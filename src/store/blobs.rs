@@ -2,7 +2,7 @@
 
 use super::body::Place;
 use super::folder::sync_directory;
-use super::{Body, ContentHash, DataFolder, StoreError};
+use super::{Body, ContentHash, DataFolder, INLINE_BYTES, StoreError};
 use foldhash::HashMap;
 use parking_lot::Mutex;
 use std::fs::{self, File};
@@ -32,6 +32,21 @@ impl Blobs {
     pub fn writer(self: &Arc<Self>) -> io::Result<BlobWriter> {
         let file = NamedTempFile::new_in(&self.staging)?;
         Ok(BlobWriter { blobs: self.clone(), file, hasher: blake3::Hasher::new() })
+    }
+
+    /// Small bodies commit with their row.
+    pub fn body_of(self: &Arc<Self>, bytes: Vec<u8>) -> io::Result<Body> {
+        if bytes.len() <= INLINE_BYTES {
+            return Ok(Body::inline(bytes));
+        }
+        let mut writer = self.writer()?;
+        writer.write_all(&bytes)?;
+        writer.finish()
+    }
+
+    /// A file without a name, which is gone once it is closed.
+    pub fn scratch_file(&self) -> io::Result<File> {
+        tempfile::tempfile_in(&self.staging)
     }
 
     /// Removes the uploads that a crash cut short. Only for the server, before it takes requests.

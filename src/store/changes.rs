@@ -58,6 +58,18 @@ impl Snapshot<'_> {
         Ok(latest.flatten().unwrap_or(0))
     }
 
+    /// Who made a change, and when.
+    pub fn origin(&self, revision: i64) -> Result<Option<(Option<String>, i64)>, StoreError> {
+        self.row("SELECT agent, time FROM changes WHERE revision = ?", [revision], |row| {
+            row.try_into()
+        })
+    }
+
+    /// In `pattern`, `*` stands for any text.
+    pub fn has_changed_like(&self, revision: i64, pattern: &str) -> Result<bool, StoreError> {
+        self.exists("SELECT 1 FROM changes WHERE revision > ? AND path GLOB ?", (revision, pattern))
+    }
+
     pub fn has_changed_since(
         &self,
         revision: i64,

@@ -162,3 +162,9 @@ impl fmt::Display for ResourcePath {
         f.write_str(&self.0)
     }
 }
+
+impl std::borrow::Borrow<str> for ResourcePath {
+    fn borrow(&self) -> &str {
+        &self.0
+    }
+}

@@ -15,7 +15,7 @@ const METHODS: &str = "OPTIONS, HEAD, GET, POST, PUT, PATCH, DELETE";
 const USUAL_REQUEST_HEADERS: &str =
     "Accept, Authorization, Content-Type, DPoP, If-Match, If-None-Match, Link, Prefer, Slug";
 const RESPONSE_HEADERS: &str = "Accept-Patch, Accept-Post, Accept-Put, Accept-Ranges, Allow, Cache-Control, \
-    Content-Length, Content-Range, Content-Security-Policy, Content-Type, Date, ETag, Last-Modified, Link, Location, \
+    Content-Disposition, Content-Length, Content-Range, Content-Security-Policy, Content-Type, Date, ETag, Last-Modified, Link, Location, \
     Preference-Applied, Retry-After, Transfer-Encoding, Vary, WAC-Allow, WWW-Authenticate, X-Content-Type-Options";
 
 pub async fn allow<Answer: Future<Output = Response>>(

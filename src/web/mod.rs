@@ -2,6 +2,7 @@
 
 mod advertise;
 mod authenticate;
+mod bcf;
 mod cors;
 mod foundation;
 mod headers;
@@ -19,12 +20,12 @@ mod service_description;
 mod sign_in;
 mod sparql;
 mod stream;
-mod temporary_user;
 mod write;
 
 use crate::identity::{Agent, Identity};
 use crate::notifications::Notifications;
 use crate::pod::{PodError, Pods};
+use crate::project::issues::Issues;
 use crate::project::{Area, Place};
 use crate::store::ResourcePath;
 use axum::body::Body;
@@ -47,6 +48,7 @@ pub struct Services {
     pub pods: Arc<Pods>,
     pub identity: Arc<Identity>,
     pub notifications: Arc<Notifications>,
+    pub issues: Arc<Issues>,
 }
 
 type Shared = State<Arc<Services>>;
@@ -62,8 +64,7 @@ struct Call<'a> {
 
 pub async fn serve(listener: TcpListener, services: Services) -> std::io::Result<()> {
     let for_apps = home::routes().merge(oidc::routes()).merge(notifications::routes());
-    let for_apps = for_apps.merge(foundation::routes());
-    let for_apps = for_apps.merge(temporary_user::routes());
+    let for_apps = for_apps.merge(foundation::routes()).merge(bcf::routes());
     let cors = middleware::from_fn(|request, next: Next| {
         cors::allow(request, |request| next.run(request))
     });

@@ -11,9 +11,9 @@ use axum::http::header::{ALLOW, CONTENT_TYPE, LINK, WWW_AUTHENTICATE, X_CONTENT_
 use axum::http::request::Parts;
 use axum::http::{HeaderName, Method, StatusCode};
 use axum::response::{IntoResponse, Response};
-use serde_json::json;
+use serde_json::{Value, json};
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Problem {
     status: StatusCode,
     detail: String,
@@ -73,11 +73,21 @@ impl Problem {
         if let Some(line) = self.line {
             document["line"] = line.into();
         }
+        self.respond(request, "application/problem+json", &document)
+    }
+
+    /// With the error body of the BCF API.
+    pub fn into_bcf_response(self, request: &Parts) -> Response {
+        let document = json!({ "message": self.detail });
+        self.respond(request, "application/json", &document)
+    }
+
+    fn respond(self, request: &Parts, content_type: &str, document: &Value) -> Response {
         if self.status.is_server_error() {
             tracing::error!("{} {}: {}", request.method, request.uri.path(), self.detail);
         }
         let mut response = headers::response(self.status, format!("{document}\n"));
-        headers::add(&mut response, CONTENT_TYPE, "application/problem+json");
+        headers::add(&mut response, CONTENT_TYPE, content_type);
         headers::add(&mut response, X_CONTENT_TYPE_OPTIONS, "nosniff");
         self.headers.into_iter().for_each(|(name, value)| headers::add(&mut response, name, value));
         response
@@ -106,7 +116,7 @@ impl From<PodError> for Problem {
             }
             PodError::TooMany(_) => StatusCode::TOO_MANY_REQUESTS,
             PodError::Forbidden(_) | PodError::ForbiddenOrigin(_) => StatusCode::FORBIDDEN,
-            PodError::NotFound => StatusCode::NOT_FOUND,
+            PodError::NotFound | PodError::Missing(_) => StatusCode::NOT_FOUND,
             PodError::NotAllowed(_) => StatusCode::METHOD_NOT_ALLOWED,
             PodError::NotAcceptable(_) => StatusCode::NOT_ACCEPTABLE,
             PodError::Conflict(_) => StatusCode::CONFLICT,

@@ -25,6 +25,20 @@ pub async fn upload(
     headers: &HeaderMap,
     body: &mut Body,
 ) -> Result<Upload, PodError> {
+    let body = file(pods, plan.max_bytes, headers, body).await?;
+    if body.size <= CHECKED_IN_PLACE_BYTES {
+        return pods.check_upload(plan, body);
+    }
+    let pods = pods.clone();
+    spawn_blocking(move || pods.check_upload(plan, body)).await?
+}
+
+pub async fn file(
+    pods: &Pods,
+    limit: u64,
+    headers: &HeaderMap,
+    body: &mut Body,
+) -> Result<store::Body, PodError> {
     if headers::text(headers, CONTENT_ENCODING)
         .is_some_and(|coding| !coding.eq_ignore_ascii_case("identity"))
     {
@@ -37,12 +51,7 @@ pub async fn upload(
             "a resource is written whole, so Content-Range is not accepted",
         ));
     }
-    let body = stage(pods, Chunks { body, left: plan.max_bytes, limit: plan.max_bytes }).await?;
-    if body.size <= CHECKED_IN_PLACE_BYTES {
-        return pods.check_upload(plan, body);
-    }
-    let pods = pods.clone();
-    spawn_blocking(move || pods.check_upload(plan, body)).await?
+    stage(pods, Chunks { body, left: limit, limit }).await
 }
 
 /// Leaves a copy in place, for a request that is tried again once its groups are fetched.

@@ -11,7 +11,7 @@ const ROWS: [&[&str]; 9] = [
     &["identity"],
     &["store", "net"],
     &["lbd"],
-    &["ifc", "rdf"],
+    &["ifc", "rdf", "bcf"],
 ];
 
 /// Words that these modules have no business with.
@@ -20,8 +20,8 @@ const UNKNOWN_TO: [(&[&str], &[&str]); 5] = [
         &["cli", "web", "jobs", "notifications", "project", "pod", "identity"],
         &["reqwest::Client", "TcpStream"],
     ),
-    (&["ifc", "rdf", "lbd"], &["tokio", "std::fs", "std::net", "async "]),
-    (&["pod", "identity", "store"], &["crate::ifc", "crate::lbd"]),
+    (&["ifc", "rdf", "bcf", "lbd"], &["tokio", "std::fs", "std::net", "async "]),
+    (&["pod", "identity", "store"], &["crate::ifc", "crate::lbd", "crate::bcf"]),
     (
         &[
             "jobs",
@@ -34,6 +34,7 @@ const UNKNOWN_TO: [(&[&str], &[&str]); 5] = [
             "lbd",
             "ifc",
             "rdf",
+            "bcf",
         ],
         &["axum"],
     ),

@@ -4,9 +4,9 @@
 //! to the ordinary access check, so 30,000 documents cost as much as one.
 
 use super::document_index::DocumentIndex;
-use crate::pod::{Access, PodError};
+use crate::pod::{Access, AclHolders, Governor, PodError};
 use crate::store::{Kind, Resource, ResourcePath};
-use foldhash::{HashMap, HashSet};
+use foldhash::HashMap;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicI64, Ordering};
 
@@ -76,8 +76,9 @@ impl Partition {
         earlier: Option<&Self>,
         revision: i64,
     ) -> Result<Self, PodError> {
-        let holders: HashSet<_> =
-            resources.iter().filter_map(|resource| resource.path.acl_subject()).collect();
+        let holders = AclHolders(
+            resources.iter().filter_map(|resource| resource.path.acl_subject()).collect(),
+        );
         let mut deciders = Deciders { holders, list: Vec::new(), by_acl: HashMap::default() };
         let (mut graphs, mut documents, mut visibility_of) =
             (Vec::new(), Vec::new(), HashMap::default());
@@ -125,20 +126,14 @@ impl Partition {
 }
 
 struct Deciders {
-    /// The resources that have an ACL of their own.
-    holders: HashSet<ResourcePath>,
+    holders: AclHolders,
     list: Vec<ResourcePath>,
-    /// By the holder of the effective ACL, if it is in the partition, and whether that is inherited.
-    by_acl: HashMap<(Option<ResourcePath>, bool), usize>,
+    by_acl: HashMap<Governor, usize>,
 }
 
 impl Deciders {
     fn of(&mut self, path: &ResourcePath) -> usize {
-        let key = match self.holders.get(path) {
-            Some(own) => (Some(own.clone()), false),
-            None => (path.ancestors().find(|container| self.holders.contains(container)), true),
-        };
-        *self.by_acl.entry(key).or_insert_with(|| {
+        *self.by_acl.entry(self.holders.governor(path)).or_insert_with(|| {
             self.list.push(path.clone());
             self.list.len() - 1
         })

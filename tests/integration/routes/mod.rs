@@ -1,5 +1,5 @@
 mod access_control;
-mod bcf_sign_in;
+mod bcf;
 mod containers;
 mod derived;
 mod foreign_tokens;

@@ -21,7 +21,12 @@ fn the_sample_queries_answer_for_the_example_house() {
         ("walls", 18, "First floor Bathroom wall false /office/"),
     ];
     let folder = concat!(env!("CARGO_MANIFEST_DIR"), "/examples/queries");
-    assert_eq!(std::fs::read_dir(folder).unwrap().count(), expected.len());
+    let names = std::fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().file_name());
+    // Those on issues have a test of their own.
+    assert_eq!(
+        names.filter(|name| !name.to_string_lossy().contains("issues")).count(),
+        expected.len()
+    );
     for (name, count, first) in expected {
         let rows = office
             .select(ENDPOINT, &std::fs::read_to_string(format!("{folder}/{name}.rq")).unwrap());

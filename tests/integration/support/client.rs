@@ -8,6 +8,7 @@ use ureq::http;
 
 const PREFIXES: &str = "PREFIX beo: <https://pi.pauwel.be/voc/buildingelement#> PREFIX bot: <https://w3id.org/bot#>
     PREFIX props: <http://lbd.arch.rwth-aachen.de/props#> PREFIX rdfs: <http://www.w3.org/2000/01/rdf-schema#>
+    PREFIX bcfOWL: <http://lbd.arch.rwth-aachen.de/bcfOWL#>
     PREFIX bimpod: <https://w3id.org/bimpod#> PREFIX ldp: <http://www.w3.org/ns/ldp#> PREFIX schema: <http://schema.org/>\n";
 
 #[derive(Clone)]
@@ -62,7 +63,9 @@ impl Client {
         };
         let (head, mut body) = response?.into_parts();
         let body = body.with_config().limit(u64::MAX).read_to_vec()?;
-        Ok(Response { status: head.status.as_u16(), headers: head.headers, body })
+        let response = Response { status: head.status.as_u16(), headers: head.headers, body };
+        bcf::record(method, target, &response);
+        Ok(response)
     }
 
     pub fn send(&self, method: &str, target: &str, body: impl AsRef<[u8]>) -> Response {

@@ -1,4 +1,5 @@
 mod app;
+pub mod bcf;
 mod browser;
 mod client;
 mod keys;

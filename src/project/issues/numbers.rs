@@ -1,0 +1,36 @@
+//! The `server_assigned_id`: a number that people can say.
+
+use super::Writer;
+use super::writer::put_triples;
+use crate::pod::PodError;
+use crate::rdf::vocab::bimpod;
+use crate::store::Kind;
+use oxrdf::{Literal, NamedNode, Term, Triple};
+
+/// Zero for an id that is no number, or too long a one to count on from.
+pub fn number_in(id: &str) -> u64 {
+    id.parse::<u32>().map_or(0, u64::from)
+}
+
+impl Writer<'_> {
+    /// `topics/` keeps the highest number ever given, so that a deleted topic's is not given again.
+    pub(super) fn count(&self, given: Option<String>) -> Result<String, PodError> {
+        let topics = self.folder.local.join("topics/");
+        let container = self.edit.snapshot.resource(&topics)?;
+        let mut own =
+            container.map_or(Ok(Vec::new()), |container| self.edit.triples(&container))?;
+        let counters = own.extract_if(.., |triple| triple.predicate == bimpod::LAST_NUMBER);
+        let counted = counters.map(|triple| match triple.object {
+            Term::Literal(number) => number.value().parse::<i64>().map_or(0, i64::unsigned_abs),
+            _ => 0,
+        });
+        let last = counted.fold(self.folder.highest_number, u64::max);
+        let number = given.as_deref().map_or(last + 1, number_in);
+        if number > last {
+            let subject = NamedNode::new_unchecked(self.edit.pods.base.url(&topics));
+            own.push(Triple::new(subject, bimpod::LAST_NUMBER, Literal::from(number)));
+            put_triples(self.edit, &topics, Kind::Container, &own)?;
+        }
+        Ok(given.unwrap_or_else(|| number.to_string()))
+    }
+}
