@@ -118,8 +118,7 @@ class Building(StepFile):
         quantity_set = self.add("IfcElementQuantity", Name=set_name, Quantities=quantities)
         self.relate("IfcRelDefinesByProperties", quantity_set, product)
 
-    def text(self) -> str:
+    def add_relationships(self) -> None:
         for (relationship, relating), related in self.related.items():
             relating_side, related_side = SIDES[relationship]
             self.add(relationship, **{relating_side: relating, related_side: related})
-        return super().text()

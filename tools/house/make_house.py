@@ -1,9 +1,14 @@
 #!/usr/bin/env python3
-"""Print examples/house.ifc: three storeys of 12 by 8 metres, each a flat of three rooms."""
+"""Print examples/house.ifc: three storeys of 12 by 8 metres, each a flat of three rooms.
 
+With a discipline as its argument, print that part of the house, as in examples/demo/.
+"""
+
+import argparse
 from datetime import date, timedelta
 
 from building import Building, Colour
+from disciplines import DISCIPLINES, records_of
 from step_file import Point, Raw, enum
 
 LENGTH, WIDTH, STOREY_HEIGHT, SLAB = 12000, 8000, 3000, 200
@@ -216,7 +221,7 @@ def add_schedule(work: dict[str, list[Raw]]) -> None:
         previous = task
 
 
-def main() -> None:
+def build() -> None:
     site = house.product("IfcSite", "Plot", house.project)
     building = house.product("IfcBuilding", "House", site)
     house.relate("IfcRelAggregates", house.project, site)
@@ -248,7 +253,16 @@ def main() -> None:
     work["Close the roof"] = [add_slab(storey, "Roof slab", WALL_HEIGHT, "ROOF")]
     work["Install the drainage"] = pipes
     add_schedule(work)
-    print(house.text(), end="")
+    house.add_relationships()
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("discipline", nargs="?", choices=DISCIPLINES)
+    discipline = parser.parse_args().discipline
+    build()
+    wanted = records_of(house, discipline) if discipline else house.contents
+    print(house.text(discipline or "house", wanted), end="")
 
 
 if __name__ == "__main__":

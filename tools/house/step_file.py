@@ -1,6 +1,7 @@
 """A small IFC4 writer: records by attribute name, boxes and pipes, and stable GlobalIds."""
 
 import hashlib
+from collections.abc import Container
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -9,7 +10,7 @@ GLOBAL_ID_DIGITS = "0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwx
 HEADER = """ISO-10303-21;
 HEADER;
 FILE_DESCRIPTION(('ViewDefinition [DesignTransferView]'),'2;1');
-FILE_NAME('house.ifc','2026-01-01T00:00:00',(''),(''),'bimpod','bimpod example','');
+FILE_NAME('{name}.ifc','2026-01-01T00:00:00',(''),(''),'bimpod','bimpod example','');
 FILE_SCHEMA(('IFC4'));
 ENDSEC;
 DATA;
@@ -61,6 +62,12 @@ class StepFile:
         rows = (line.split("\t") + [""] * 3 for line in SCHEMA_TABLE.read_text().splitlines())
         self.entities = {row[1]: row for row in rows if row[0] == "entity"}
         self.records: dict[str, Raw] = {}
+        self.contents: dict[Raw, tuple[str, dict[str, object]]] = {}
+
+    def is_a(self, entity: str, supertype: str) -> bool:
+        if not entity:
+            return False
+        return entity == supertype or self.is_a(self.entities[entity][2], supertype)
 
     def attribute_names(self, entity: str) -> list[str]:
         if not entity:
@@ -73,11 +80,14 @@ class StepFile:
         names = self.attribute_names(entity)
         if unknown := values.keys() - names:
             raise ValueError(f"{entity} has no {unknown}")
+        given = dict(values)
         values |= dict.fromkeys(self.entities[entity][6].split(), Raw("*"))
         if "GlobalId" in names:
             values["GlobalId"] = global_id(f"{entity}{values}")
         record = entity.upper() + spell([values.get(name) for name in names])
-        return self.records.setdefault(record, Raw(f"#{len(self.records) + 1}"))
+        number = self.records.setdefault(record, Raw(f"#{len(self.records) + 1}"))
+        self.contents[number] = (entity, given)
+        return number
 
     def point(self, *coordinates: float) -> Raw:
         return self.add("IfcCartesianPoint", Coordinates=[float(c) for c in coordinates])
@@ -118,6 +128,10 @@ class StepFile:
             Depth=float(depth),
         )
 
-    def text(self) -> str:
-        lines = (f"{number.text}={record};\n" for record, number in self.records.items())
-        return HEADER + "".join(lines) + "ENDSEC;\nEND-ISO-10303-21;\n"
+    def text(self, name: str, wanted: Container[Raw]) -> str:
+        lines = (
+            f"{number.text}={record};\n"
+            for record, number in self.records.items()
+            if number in wanted
+        )
+        return HEADER.format(name=name) + "".join(lines) + "ENDSEC;\nEND-ISO-10303-21;\n"
