@@ -4,6 +4,7 @@ import sys
 
 import documents
 import dpop
+import federation
 import issues
 import models
 
@@ -15,6 +16,7 @@ BENCHMARKS = {
     "growth": models.run_growth,
     "busy": models.run_reads_during_conversion,
     "issues": issues.run,
+    "federation": federation.run,
 }
 
 if __name__ == "__main__":

@@ -16,6 +16,7 @@ CACHE = Path(os.environ["BIMPOD_CACHE"])
 BINARY = Path(os.environ["CARGO_TARGET_DIR"]) / "release" / "bimpod"
 NODE_MODULES = CACHE / "bench" / "node" / "node_modules"
 START_SECONDS = 120
+TURTLE = {"Content-Type": "text/turtle"}
 
 # Community Solid Server has no option for the address that it listens on.
 LOOPBACK_ONLY = """
@@ -113,6 +114,13 @@ def write_files(folder: Path, files: dict[str, bytes]) -> Path:
     return folder
 
 
+def create_project(owner: Server) -> None:
+    """At the client's root, with the account `member` in its group."""
+    member = b"<#members> vcard:hasMember </member/profile/card#me> ."
+    owner.send("PUT", "")
+    owner.send("PUT", "groups", owner.send("GET", "groups") + member, TURTLE)
+
+
 @contextmanager
 def bimpod(files: dict[str, bytes]) -> Iterator[Server]:
     """Used by a project member, who signs in and has their rights through an inherited group."""
@@ -121,15 +129,12 @@ def bimpod(files: dict[str, bytes]) -> Iterator[Server]:
         with running(serve, port) as server:
             server.root, server.data, command = "/office/projects/bench/", data, server.command
             server.headers = {"Authorization": f"Bearer {command('token', 'create', 'office')}"}
-            turtle = {"Content-Type": "text/turtle"}
             command("user", "add", "member")
-            member = b"<#members> vcard:hasMember </member/profile/card#me> ."
-            server.send("PUT", "")
-            server.send("PUT", "groups", server.send("GET", "groups") + member, turtle)
+            create_project(server)
             server.headers = {"Authorization": f"Bearer {command('token', 'create', 'member')}"}
             server.root += "local/"
             for name, content in files.items():
-                server.send("PUT", name, content, turtle)
+                server.send("PUT", name, content, TURTLE)
             yield server
 
 

@@ -61,6 +61,11 @@ impl Date {
         Self { text: format!("{time:.3}").into(), instant: time.as_nanosecond() }
     }
 
+    /// The next whole millisecond.
+    pub fn next(&self) -> Self {
+        Self::at((self.instant.div_euclid(NANOSECONDS / 1000) + 1) as i64).max(self.clone())
+    }
+
     pub fn as_str(&self) -> &str {
         &self.text
     }

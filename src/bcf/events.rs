@@ -2,9 +2,6 @@
 
 use super::{Comment, Date, Guid, Stamp, Topic, User};
 
-const MAX_TITLE_CHARACTERS: usize = 128;
-const MAX_TEXT_CHARACTERS: usize = 1024;
-
 #[derive(Clone, Debug, PartialEq)]
 pub struct Event {
     /// The topic or the comment.
@@ -12,6 +9,22 @@ pub struct Event {
     pub date: Date,
     pub author: User,
     pub actions: Vec<Action>,
+    /// The GUID of the partner's [`Change`](super::Change) that this is, or is the outcome of.
+    pub change: Option<Guid>,
+    /// It came in a file, and was not made here.
+    pub is_imported: bool,
+}
+
+impl Event {
+    /// Its place in a history. Two offices can make a change in the same millisecond.
+    pub fn rank(&self) -> impl Ord {
+        (&self.date, self.change.as_ref().map(Guid::as_bytes))
+    }
+
+    /// Neither a creation, nor a partner's change that was refused whole.
+    pub fn is_a_change(&self) -> bool {
+        self.actions.first().is_some_and(|first| !first.kind.ends_with("_created"))
+    }
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -31,16 +44,40 @@ pub trait Tracked: Default {
     /// Its creation as it is stated, and as it is assumed.
     fn stamps_mut(&mut self) -> (&Stamp, &mut Stamp);
 
+    fn modified(&self) -> &Stamp;
+
     fn modified_mut(&mut self) -> &mut Stamp;
 
     fn actions_since(&self, earlier: &Self) -> Vec<Action>;
+
+    /// Where nothing says who made it and when, its first write does. Returns that, if it was needed.
+    fn assume<E>(
+        &mut self,
+        first_write: impl FnOnce(Guid) -> Result<Stamp, E>,
+    ) -> Result<Option<Stamp>, E> {
+        let guid = self.guid();
+        let (created, assumed) = self.stamps_mut();
+        if created.completed(assumed).is_whole() {
+            return Ok(None);
+        }
+        let first = first_write(guid)?;
+        *assumed = created.lacking(&assumed.completed(&first));
+        Ok(Some(first))
+    }
 
     /// Sets every field that has a value.
     fn creation_event(&self) -> Event {
         let (date, author) = self.origin();
         let mut actions = vec![Action { kind: Self::CREATED.into(), value: None }];
         actions.extend(self.actions_since(&Self::default()));
-        Event { subject: self.guid(), date: date.clone(), author: author.clone(), actions }
+        Event {
+            subject: self.guid(),
+            date: date.clone(),
+            author: author.clone(),
+            actions,
+            change: None,
+            is_imported: false,
+        }
     }
 }
 
@@ -59,6 +96,10 @@ impl Tracked for Topic {
         (&self.created, &mut self.assumed)
     }
 
+    fn modified(&self) -> &Stamp {
+        &self.modified
+    }
+
     fn modified_mut(&mut self) -> &mut Stamp {
         &mut self.modified
     }
@@ -66,7 +107,7 @@ impl Tracked for Topic {
     fn actions_since(&self, earlier: &Self) -> Vec<Action> {
         let mut actions = Actions::default();
         let pair = [earlier, self];
-        actions.compare("title", pair.map(|topic| Some(&topic.title)), MAX_TITLE_CHARACTERS);
+        actions.texts("title", pair.map(|topic| Some(&topic.title)));
         actions.texts("description", pair.map(|topic| topic.description.as_ref()));
         // The API has no event for taking these two away.
         for (name, [old, new]) in [
@@ -113,6 +154,10 @@ impl Tracked for Comment {
         (&self.created, &mut self.assumed)
     }
 
+    fn modified(&self) -> &Stamp {
+        &self.modified
+    }
+
     fn modified_mut(&mut self) -> &mut Stamp {
         &mut self.modified
     }
@@ -137,15 +182,9 @@ struct Actions(Vec<Action>);
 
 impl Actions {
     fn texts(&mut self, field: &str, values: [Option<impl AsRef<str>>; 2]) {
-        self.compare(field, values, MAX_TEXT_CHARACTERS);
-    }
-
-    fn compare(&mut self, field: &str, values: [Option<impl AsRef<str>>; 2], limit: usize) {
         match values.each_ref().map(|value| value.as_ref().map(AsRef::as_ref)) {
             [old, new] if old == new => {}
-            [_, Some(new)] => {
-                self.push(format!("{field}_updated"), Some(new.chars().take(limit).collect()))
-            }
+            [_, Some(new)] => self.push(format!("{field}_updated"), Some(new.into())),
             [_, None] => self.push(format!("{field}_removed"), None),
         }
     }

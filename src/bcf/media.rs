@@ -25,9 +25,16 @@ fn signature(bytes: &[u8]) -> Option<(&[u8], &'static str, &'static str)> {
     SIGNATURES.into_iter().find(|(start, ..)| bytes.starts_with(start))
 }
 
-/// The last part of a user's path, as a name that is safe to unpack on any system.
+/// The last part of a user's path.
+pub fn last_name(path: &str) -> &str {
+    path.rsplit(['/', '\\'])
+        .find(|name| !name.trim_matches([' ', '.']).is_empty())
+        .unwrap_or("file")
+}
+
+/// That part, as a name that is safe to unpack on any system.
 pub fn safe_name(path: &str) -> String {
-    let name = path.rsplit(['/', '\\']).find(|name| !name.is_empty()).unwrap_or_default();
+    let name = last_name(path);
     let name = name.replace(|c: char| c.is_control() || r#"<>:"|?*"#.contains(c), "_");
     let name = name.trim().trim_end_matches('.');
     // The end has the extension.

@@ -4,12 +4,14 @@
 //! is kept. Where both did, the later modification date wins.
 
 use super::archive::conform;
-use super::{Comment, Date, Imported, Topic, Version, Viewpoint};
+use super::{Action, Comment, Date, Event, Imported, Topic, Version, Viewpoint};
 use serde::Serialize;
 use std::fmt::Write;
 
 pub struct Merged {
     pub topic: Topic,
+    /// In more than what is remembered of the import.
+    pub is_changed: bool,
     /// Whether the file is no earlier state than the one that we have seen.
     pub is_fresh: bool,
     /// The fields where the file's value was not taken.
@@ -52,13 +54,23 @@ pub fn remember(topic: &Topic) -> Imported {
     Imported { date: last_change(topic).cloned(), fingerprints: fingerprints.trim_end().into() }
 }
 
-pub fn topics(ours: &Topic, theirs: &Topic) -> Merged {
+/// `history` is ours. A file of a version without `has_all_fields` clears nothing by leaving it out.
+pub fn topics(ours: &Topic, history: &[Event], theirs: &Topic, has_all_fields: bool) -> Merged {
     let base = ours.imported.as_ref();
     let is_later = last_change(theirs) > last_change(ours);
     let is_fresh = base.map_or(is_later, |base| last_change(theirs) >= base.date.as_ref());
+    let made_here = |event: &&Event| {
+        event.is_a_change() && !event.is_imported && Some(&event.date) > last_change(theirs)
+    };
+    let set_since: Vec<_> = history
+        .iter()
+        .filter(made_here)
+        .flat_map(|event| &event.actions)
+        .filter_map(Action::field)
+        .collect();
     // What an export had to supply is no change of theirs.
     let exported = Version::ALL.map(|version| conform::topic(ours.clone(), version));
-    let (mut topic, mut kept) = (ours.clone(), Vec::new());
+    let (mut topic, mut kept, mut has_agreed) = (ours.clone(), Vec::new(), false);
     macro_rules! merge {
         ($field:ident, $join:ident) => {
             let (name, own, other) = (stringify!($field), &ours.$field, &theirs.$field);
@@ -66,8 +78,12 @@ pub fn topics(ours: &Topic, theirs: &Topic) -> Merged {
                 base.is_some_and(|base| base.hash_of(name) == fingerprint(value).as_deref())
             };
             let is_known = own == other || exported.iter().any(|topic| topic.$field == *other);
-            if is_known || is_as_imported(other) {
-            } else if is_fresh && is_as_imported(own) {
+            has_agreed |= own == other && base.is_some() && !is_as_imported(other);
+            if is_known
+                || is_as_imported(other)
+                || !(has_all_fields || fingerprint(other).is_some())
+            {
+            } else if is_fresh && is_as_imported(own) && !set_since.contains(&name) {
                 topic.$field = other.clone();
             } else if is_later {
                 topic.$field = $join(own, other);
@@ -80,10 +96,12 @@ pub fn topics(ours: &Topic, theirs: &Topic) -> Merged {
     if is_later && theirs.modified.date.is_some() {
         topic.modified = theirs.modified.clone();
     }
-    if topic != *ours {
+    let is_changed = topic != *ours;
+    // Once both sides have a value, going back to the earlier one is a change.
+    if is_changed || (has_agreed && is_fresh) {
         topic.imported = Some(remember(theirs));
     }
-    Merged { topic, is_fresh, kept }
+    Merged { topic, is_changed, is_fresh, kept }
 }
 
 /// The file's wording of a comment, if it is a later one.
@@ -96,15 +114,26 @@ pub fn comments(ours: &Comment, theirs: &Comment) -> Option<Comment> {
     })
 }
 
-/// Whether `theirs` shows just what an export of `ours` would.
-pub fn is_same_viewpoint(ours: &Viewpoint, theirs: &Viewpoint) -> bool {
-    // Files give their bitmaps no GUIDs.
-    let mut theirs = theirs.clone();
-    for (bitmap, own) in theirs.bitmaps.iter_mut().zip(&ours.bitmaps) {
-        bitmap.guid = own.guid;
+/// `theirs`, with our original of each part that an export had altered. `None` if ours did not come
+/// in a file, or if it would lose its scene or its snapshot.
+pub fn viewpoints(ours: &Viewpoint, mut theirs: Viewpoint) -> Option<Viewpoint> {
+    let would_lose = (ours.has_scene() && !theirs.has_scene())
+        || (ours.snapshot.is_some() && theirs.snapshot.is_none());
+    theirs.imported = Some(ours.imported.clone().filter(|_| !would_lose)?);
+    for exported in Version::ALL.map(|version| conform::viewpoint(ours.clone(), version)) {
+        macro_rules! restore {
+            ($($part:ident),+) => {
+                if $(theirs.$part == exported.$part)&&+ {
+                    $(theirs.$part = ours.$part.clone();)+
+                }
+            };
+        }
+        restore!(orthogonal_camera, perspective_camera);
+        restore!(selection);
+        restore!(coloring);
+        restore!(default_visibility, exceptions);
     }
-    *ours == theirs
-        || Version::ALL.iter().any(|&version| conform::viewpoint(ours.clone(), version) == theirs)
+    Some(theirs)
 }
 
 impl Imported {

@@ -3,6 +3,7 @@
 //! [`archive`] is the file, [`json`] the API's bodies, and [`owl`] the triples that a pod stores.
 
 pub mod archive;
+pub mod changes;
 pub mod csv;
 mod date;
 mod events;
@@ -17,6 +18,7 @@ mod topic;
 mod user;
 mod viewpoint;
 
+pub use changes::Change;
 pub use date::Date;
 pub use events::{Action, Event, Tracked};
 pub use guid::Guid;

@@ -11,6 +11,8 @@ pub struct Project {
     pub id: Option<String>,
     pub name: Option<String>,
     pub extensions: Extensions,
+    /// The fields of its topics that partners may change, if it says.
+    pub open_fields: Vec<String>,
 }
 
 /// The values that clients offer for a topic's fields.
@@ -44,6 +46,7 @@ impl Project {
         self.id = self.id.take().or(other.id);
         self.name = self.name.take().or(other.name);
         self.extensions.add(&other.extensions);
+        append_new(&mut self.open_fields, &other.open_fields);
     }
 }
 

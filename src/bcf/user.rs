@@ -21,6 +21,7 @@ impl User {
 /// The e-mail addresses that stand for WebIDs.
 #[derive(Default)]
 pub struct Directory {
+    claims: Vec<(String, String)>,
     addresses: HashMap<String, String>,
     /// By the address in lower case.
     web_ids: HashMap<String, String>,
@@ -34,11 +35,23 @@ impl Directory {
             *claimants.entry(address.to_lowercase()).or_default() += 1;
         }
         let sole =
-            claims.into_iter().filter(|(_, address)| claimants[&address.to_lowercase()] == 1);
+            claims.iter().filter(|(_, address)| claimants[&address.to_lowercase()] == 1).cloned();
         let addresses: HashMap<_, _> = sole.collect();
         let web_ids =
             addresses.iter().map(|(web_id, address)| (address.to_lowercase(), web_id.clone()));
-        Self { web_ids: web_ids.collect(), addresses }
+        Self { web_ids: web_ids.collect(), addresses, claims }
+    }
+
+    /// With the claims of further WebIDs.
+    pub fn extended(&self, more: impl Iterator<Item = (String, String)>) -> Self {
+        let mut claims: HashMap<_, _> = more.collect();
+        claims.extend(self.claims.iter().cloned());
+        Self::new(claims.into_iter().collect())
+    }
+
+    /// Also one that another claims too.
+    pub fn claimed_by(&self, web_id: &str) -> Option<&str> {
+        self.claims.iter().find(|(own, _)| own == web_id).map(|(_, address)| address.as_str())
     }
 
     /// The id that BCF shows.

@@ -1,6 +1,6 @@
 //! A viewpoint. The parts that derive serde's traits are spelled as the API spells them.
 
-use super::{Guid, Stamp};
+use super::{Date, Guid, Stamp};
 use serde::{Deserialize, Serialize};
 
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -11,6 +11,8 @@ pub struct Viewpoint {
     pub index: Option<i32>,
     /// Files have no place for this, so only a viewpoint that was made through the API has it.
     pub created: Stamp,
+    /// When it came in a file. A topic's viewpoints are in the order of these two dates.
+    pub imported: Option<Date>,
     pub orthogonal_camera: Option<Camera>,
     pub perspective_camera: Option<Camera>,
     pub lines: Vec<Line>,

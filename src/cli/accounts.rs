@@ -1,12 +1,9 @@
 //! Account commands. They write to the catalog themselves, so they work while a server runs.
 
-use super::serve::BASE_URL_SETTING;
 use super::{Data, Outcome};
 use crate::identity::{Agent, accounts};
-use crate::jobs::Triggers;
-use crate::net;
-use crate::pod::{Edit, Limits, Mailbox, PodError, Pods, Profile};
-use crate::store::{Account, Credential, CredentialKind, DataFolder, Store};
+use crate::pod::{Edit, Mailbox, PodError, Profile};
+use crate::store::{Account, Credential, CredentialKind, DataFolder};
 use clap::{Args, Subcommand};
 use serde_json::json;
 
@@ -192,24 +189,7 @@ async fn print_from(
     data: &Data,
     work: impl FnOnce(&Edit<'_>, &str) -> Result<String, PodError> + Send + 'static,
 ) -> Outcome {
-    if !data.folder.exists() {
-        return Err(format!(
-            "there is no data folder {}; name yours with --data",
-            data.folder.display()
-        )
-        .into());
-    }
-    let store = Store::open(&DataFolder::open(&data.folder)?)?;
-    let known_base = store.catalog.read(|snapshot| snapshot.setting(BASE_URL_SETTING))?;
-    // A new pod stores no base URL, so any will do until there is one.
-    let base = known_base.as_deref().unwrap_or("http://localhost").parse()?;
-    let pods = Pods::new(
-        store.into(),
-        net::Client::new(net::Policy::default()),
-        base,
-        Limits::default(),
-        Box::new(Triggers),
-    );
+    let (pods, known_base) = data.open()?;
     println!(
         "{}",
         pods.edit(&Agent::ANONYMOUS, move |edit| work(edit, &known_base.unwrap_or_default()))

@@ -3,13 +3,17 @@
 mod accounts;
 mod byte_size;
 mod convert;
+mod data;
+mod demo;
 mod options;
+mod partners;
 mod serve;
+mod staff;
 mod welcome;
 
 use crate::pod;
-use clap::{Args, Parser};
-use std::path::PathBuf;
+use clap::Parser;
+use data::Data;
 use std::process::ExitCode;
 
 type Outcome = Result<(), Box<dyn std::error::Error>>;
@@ -32,17 +36,18 @@ enum Command {
     /// Manage the clients that act as an account
     #[command(subcommand)]
     Client(accounts::ClientCommand),
+    /// Invite, join, remove and list a project's partner offices
+    #[command(subcommand)]
+    Partner(partners::PartnerCommand),
+    /// Manage the office's own people on a project
+    #[command(subcommand)]
+    Staff(staff::StaffCommand),
+    /// Run three offices on one project, ready to explore
+    Demo(demo::Options),
     /// Convert an IFC model to linked data
     Convert(convert::Options),
     #[command(name = pod::REHEARSAL_COMMAND, hide = true)]
     RehearseQueries,
-}
-
-#[derive(Args)]
-struct Data {
-    /// The folder that holds everything the server keeps
-    #[arg(long = "data", env = "BIMPOD_DATA", value_name = "DIR", default_value = "bimpod-data")]
-    folder: PathBuf,
 }
 
 pub fn run() -> ExitCode {
@@ -51,6 +56,9 @@ pub fn run() -> ExitCode {
         Command::User(command) => block_on(command.run()),
         Command::Token(command) => block_on(command.run()),
         Command::Client(command) => block_on(command.run()),
+        Command::Partner(command) => block_on(command.run()),
+        Command::Staff(command) => block_on(command.run()),
+        Command::Demo(options) => block_on(demo::run(options)),
         Command::Convert(options) => convert::convert(&options),
         Command::RehearseQueries => pod::rehearse_queries().map_err(Into::into),
     };

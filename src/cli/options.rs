@@ -7,7 +7,7 @@ use crate::pod::Limits;
 use std::time::Duration;
 use tokio::net::TcpListener;
 
-#[derive(clap::Args)]
+#[derive(clap::Parser)]
 pub struct ServeOptions {
     #[command(flatten)]
     pub data: Data,
@@ -38,6 +38,9 @@ pub struct ServeOptions {
     /// A host, or host:port, that the server may call although it is not public or not https
     #[arg(long, env = "BIMPOD_ALLOW_HOST", value_name = "HOST", value_delimiter = ',')]
     allow_host: Vec<String>,
+    /// A SPARQL endpoint that SERVICE may call, beside the partners' own
+    #[arg(long, env = "BIMPOD_SPARQL_ENDPOINT", value_name = "URL", value_delimiter = ',')]
+    pub sparql_endpoint: Vec<String>,
     /// How long groups, profiles and keys from other servers are trusted after they were fetched
     #[arg(long, env = "BIMPOD_REMOTE_CACHE", value_name = "SECONDS", default_value = "60", value_parser = clap::value_parser!(u64).range(1..=86_400))]
     remote_cache: u64,
@@ -71,6 +74,11 @@ impl ServeOptions {
         Ok(self.base_url.clone().map_or_else(|| format!("http://{host}:{port}").parse(), Ok)?)
     }
 
+    /// For the demo, whose servers must not take a real one's address from the environment.
+    pub fn without_base_url(self) -> Self {
+        Self { base_url: None, ..self }
+    }
+
     pub fn limits(&self) -> Limits {
         Limits {
             upload_bytes: self.max_upload,
@@ -82,17 +90,14 @@ impl ServeOptions {
         }
     }
 
-    /// The operator has named the office's provider, so that may be called wherever it is.
+    /// The operator has named the office's provider and the endpoints, so those may be called wherever they are.
     pub fn outbound_policy(&self, base: &BaseUrl) -> Policy {
-        let provider = self.sso_issuer.as_deref().and_then(|issuer| {
-            let issuer = url::Url::parse(issuer).ok()?;
-            Some(format!("{}:{}", issuer.host_str()?, issuer.port_or_known_default()?))
+        let named = self.sso_issuer.iter().chain(&self.sparql_endpoint).filter_map(|url| {
+            let url = url::Url::parse(url).ok()?;
+            Some(format!("{}:{}", url.host_str()?, url.port_or_known_default()?))
         });
         let listed = self.allow_host.iter().map(|host| host.trim().to_ascii_lowercase());
-        Policy {
-            allows_loopback: base.is_loopback(),
-            allowed_hosts: listed.chain(provider).collect(),
-        }
+        Policy { allows_loopback: base.is_loopback(), allowed_hosts: listed.chain(named).collect() }
     }
 
     pub fn sso(&self) -> Option<SsoSettings> {

@@ -7,9 +7,11 @@ use crate::jobs::{self, Triggers};
 use crate::net;
 use crate::notifications::Notifications;
 use crate::pod::{PodError, Pods, Profile};
-use crate::project::issues::Issues;
+use crate::project::partners::Federation;
 use crate::store::{CredentialKind, DataFolder, Store};
 use crate::web;
+use std::error::Error;
+use std::fs::File;
 use std::io::IsTerminal;
 use std::sync::Arc;
 use std::time::Duration;
@@ -19,9 +21,37 @@ pub const BASE_URL_SETTING: &str = "base_url";
 /// How long a blob stays after its last resource is gone.
 const SWEEP_INTERVAL: Duration = Duration::from_secs(2);
 
+/// A server that is ready, and answers once it is run.
+pub struct Started {
+    pub listener: TcpListener,
+    pub services: web::Services,
+    /// At a first start: the office's token, and the link that sets its password.
+    pub first_sign_in: Option<(String, String)>,
+    _lock: File,
+}
+
 pub async fn serve(options: ServeOptions) -> Outcome {
-    let logger = tracing_subscriber::fmt().with_max_level(options.log).with_target(false);
+    prepare_process(options.log)?;
+    let started = start(&options).await?;
+    let base = &started.services.pods.base;
+    if let Some((token, link)) = &started.first_sign_in {
+        println!(
+            "{}",
+            welcome::first_start(base, &options.office, token, link, &options.data.folder)
+        );
+    }
+    println!("bimpod is listening on {} as {base}/", started.listener.local_addr()?);
+    Ok(started.run().await?)
+}
+
+/// What is done once, however many servers there are.
+pub fn prepare_process(log: tracing::Level) -> Outcome {
+    let logger = tracing_subscriber::fmt().with_max_level(log).with_target(false);
     logger.with_ansi(std::io::stderr().is_terminal()).with_writer(std::io::stderr).init();
+    Ok(keep_conversions_in_the_background()?)
+}
+
+pub async fn start(options: &ServeOptions) -> Result<Started, Box<dyn Error>> {
     let folder = DataFolder::open(&options.data.folder)?;
     let _lock = folder.lock_for_server()?;
     let listener = TcpListener::bind(&options.listen).await;
@@ -31,39 +61,36 @@ pub async fn serve(options: ServeOptions) -> Outcome {
     let net = net::Client::new(options.outbound_policy(&base));
     let pods =
         Pods::new(store.clone(), net.clone(), base.clone(), options.limits(), Box::new(Triggers));
-
-    match pods.store.catalog.read(|snapshot| snapshot.setting(BASE_URL_SETTING))? {
-        None => {
-            let (token, link) = set_up(&pods, options.office.clone()).await?;
-            println!(
-                "{}",
-                welcome::first_start(
-                    &pods.base,
-                    &options.office,
-                    &token,
-                    &link,
-                    &options.data.folder
-                )
-            );
-        }
-        Some(known) if known != pods.base.as_str() => {
-            return Err(welcome::changed_base_url(&known, &pods.base).into());
-        }
-        Some(_) => {}
+    let known_base = store.catalog.read(|snapshot| snapshot.setting(BASE_URL_SETTING))?;
+    if let Some(known) = known_base.as_ref().filter(|known| *known != base.as_str()) {
+        return Err(welcome::changed_base_url(known, &base).into());
     }
-    pods.store.blobs.clear_staging()?;
-    keep_conversions_in_the_background()?;
-    let issues = Issues::new(pods.clone());
-    jobs::start_workers(&issues).await?;
+    store.blobs.clear_staging()?;
     let identity =
-        Identity::start(store, base, net, pods.limits.remote_lifetime, options.sso()).await?;
+        Identity::start(store.clone(), base, net, pods.limits.remote_lifetime, options.sso())
+            .await?;
+    pods.sign_calls_with(identity.clone());
+    let federation = Federation::start(pods.clone(), options.sparql_endpoint.clone());
+    jobs::start_workers(&federation).await?;
     let notifications = Notifications::start(pods.clone(), identity.clone()).await?;
-    let sweeper = pods.clone();
-    std::thread::Builder::new()
-        .name("sweeper".into())
-        .spawn(move || sweep_blobs(&sweeper.store))?;
-    println!("bimpod is listening on {} as {}/", listener.local_addr()?, pods.base);
-    Ok(web::serve(listener, web::Services { pods, identity, notifications, issues }).await?)
+    std::thread::Builder::new().name("sweeper".into()).spawn(move || sweep_blobs(&store))?;
+    // Last, so that nothing can fail between making the token and showing it.
+    let first_sign_in = match known_base {
+        None => Some(set_up(&pods, options.office.clone()).await?),
+        Some(_) => None,
+    };
+    Ok(Started {
+        listener,
+        services: web::Services { pods, identity, notifications, federation },
+        first_sign_in,
+        _lock,
+    })
+}
+
+impl Started {
+    pub async fn run(self) -> std::io::Result<()> {
+        web::serve(self.listener, self.services).await
+    }
 }
 
 /// Fixes the base URL and creates the office's pod, in one commit. Returns a token and

@@ -138,7 +138,9 @@ impl Identity {
         Ok(Verified {
             web_id: web_id.into(),
             key: key.into(),
-            grant: is_own.then(|| token.text("sid").unwrap_or_default().into()),
+            // One that is bound to the server's own key is the server's call to a pod that it hosts.
+            grant: (is_own && key != self.key.id)
+                .then(|| token.text("sid").unwrap_or_default().into()),
             trusted_until: expires.min(now + self.issuers.lifetime.as_secs() as i64),
         })
     }

@@ -1,6 +1,6 @@
 use std::sync::Arc;
 
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Agent {
     web_id: Option<Arc<str>>,
     /// Of the web app that acts for them, unless that is this server's own.

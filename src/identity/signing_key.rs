@@ -8,16 +8,22 @@ use base64::Engine;
 use base64::engine::general_purpose::URL_SAFE_NO_PAD;
 use jsonwebtoken::jwk::{Jwk, ThumbprintHash};
 use jsonwebtoken::{Algorithm, EncodingKey};
+use quick_cache::sync::Cache;
 use serde_json::{Value, json};
 
 const SETTING: &str = "signing_key";
 const OWN_TOKEN_SECONDS: i64 = 300;
 
+/// Its receiver then checks its signature once, not for each request.
+const OWN_TOKEN_REUSE_SECONDS: i64 = 60;
+
 pub struct SigningKey {
     private: EncodingKey,
     pub public: Jwk,
     /// Its RFC 7638 thumbprint.
-    id: String,
+    pub id: String,
+    /// For each WebID, the latest token and when it was signed.
+    own_tokens: Cache<String, (String, i64)>,
 }
 
 impl SigningKey {
@@ -37,7 +43,7 @@ impl SigningKey {
         let private = EncodingKey::from_ec_der(&pkcs8);
         let public = Jwk::from_encoding_key(&private, Algorithm::ES256).map_err(unusable)?;
         let id = public.thumbprint(ThumbprintHash::SHA256).map_err(unusable)?;
-        Ok((Self { private, public, id }, stored.is_none()))
+        Ok((Self { private, public, id, own_tokens: Cache::new(1000) }, stored.is_none()))
     }
 
     pub fn sign(&self, token_type: &str, claims: &Value) -> Result<String, StoreError> {
@@ -61,24 +67,39 @@ impl Identity {
         json!({ "keys": [key] })
     }
 
-    /// An access token and a proof for one request that the server makes as one of its own WebIDs.
+    /// The headers with a token and a proof for one request that the server makes as one of its own WebIDs.
     /// The token is bound to the server's key, so its receiver cannot use it.
     pub fn sign_request(
         &self,
         web_id: &str,
         method: &str,
         url: &str,
-    ) -> Result<(String, String), StoreError> {
+    ) -> Result<[(&'static str, String); 2], StoreError> {
         let now = now_seconds();
         let claims = json!({
             "iss": self.base.issuer(), "aud": "solid", "sub": web_id, "webid": web_id, "client_id": web_id,
             "cnf": { "jkt": self.key.id }, "iat": now, "exp": now + OWN_TOKEN_SECONDS, "jti": secrets::random(),
         });
-        let token = self.key.sign("at+jwt", &claims)?;
+        let token = match self
+            .key
+            .own_tokens
+            .get(web_id)
+            .filter(|(_, signed)| now - signed < OWN_TOKEN_REUSE_SECONDS)
+        {
+            Some((token, _)) => token,
+            None => {
+                let token = self.key.sign("at+jwt", &claims)?;
+                self.key.own_tokens.insert(web_id.into(), (token.clone(), now));
+                token
+            }
+        };
         let target = url.split(['?', '#']).next();
         let proof = json!({ "htm": method, "htu": target, "ath": secrets::sha256(&token), "iat": now, "jti": secrets::random() });
         let header = json!({ "alg": "ES256", "typ": "dpop+jwt", "jwk": self.key.public });
-        Ok((token, self.key.sign_with_header(&header, &proof)?))
+        Ok([
+            ("authorization", format!("DPoP {token}")),
+            ("dpop", self.key.sign_with_header(&header, &proof)?),
+        ])
     }
 }
 

@@ -38,7 +38,8 @@ impl From<PodError> for Failure {
     fn from(error: PodError) -> Self {
         let status = match error {
             PodError::Store(_) | PodError::GroupsMissing(_) => 500,
-            PodError::Forbidden(_) | PodError::Unauthenticated(_) => 403,
+            PodError::Forbidden(_) | PodError::Unauthenticated(_) | PodError::Refused(_) => 403,
+            PodError::Unreachable(_) => 502,
             PodError::TooLarge(_) => 413,
             PodError::Invalid(_) => 422,
             _ => 409,

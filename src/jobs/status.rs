@@ -4,10 +4,13 @@ use super::delete_project;
 use super::task::Task;
 use crate::identity::{Agent, BaseUrl};
 use crate::pod::{Access, Modes, PodError, Pods, Validators};
+use crate::project::partners::check_may_manage;
 use crate::store::{JobRecord, JobState, ResourcePath};
 use serde_json::{Value, json};
 use std::sync::Arc;
 use std::time::Duration;
+
+const BY_HAND: [&str; 5] = ["invite", "join", "remove-partner", "leave", "delete-project"];
 
 /// Starts the job that `request` describes, in the `jobs/` of `project`.
 pub async fn submit(
@@ -18,10 +21,14 @@ pub async fn submit(
 ) -> Result<ResourcePath, PodError> {
     let request = request.strip_prefix(b"\xef\xbb\xbf").unwrap_or(request);
     let task = match serde_json::from_slice::<Value>(request) {
-        Ok(request) if request["type"] == "delete-project" => Ok(Task::DeleteProject),
+        Ok(request) if BY_HAND.iter().any(|name| request["type"] == *name) => {
+            serde_json::from_value(request)
+                .map_err(|error| PodError::Invalid(format!("invalid job: {error}")))
+        }
         Ok(request) => Err(PodError::Invalid(format!(
-            "the job type {} cannot be started by hand; the one that can is \"delete-project\"",
-            request["type"]
+            "the job type {} cannot be started by hand; those that can are {}",
+            request["type"],
+            BY_HAND.join(", ")
         ))),
         Err(error) => Err(PodError::Malformed {
             cause: format!("invalid JSON: {error}"),
@@ -37,7 +44,10 @@ pub async fn submit(
             return Err(PodError::NotFound);
         }
         let task = task?;
-        delete_project::check_rights(edit, &project)?;
+        match task {
+            Task::DeleteProject => delete_project::check_rights(edit, &project)?,
+            _ => check_may_manage(edit, &project)?,
+        }
         edit.start_job(&queue, task.to_json(), &project)
     });
     commit.await

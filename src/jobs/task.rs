@@ -1,9 +1,9 @@
 //! The kinds of job.
 
 use super::failure::Failure;
-use super::{convert_model, delete_project, import_bcf};
+use super::{convert_model, delete_project, import_bcf, partners};
 use crate::pod::{Edit, PodError, Pods};
-use crate::project::issues::Issues;
+use crate::project::partners::Federation;
 use crate::store::JobRecord;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
@@ -16,6 +16,10 @@ pub enum Task {
     ConvertModel { version: u64 },
     ImportBcf,
     DeleteProject,
+    Invite { partner: String, group: Option<String> },
+    Join { project: String },
+    RemovePartner { partner: String },
+    Leave { to: Option<String> },
 }
 
 /// Writes a job's work in the commit that ends it, and returns its result.
@@ -32,11 +36,16 @@ impl Task {
     }
 
     /// Does the slow part, outside any commit.
-    pub fn run(&self, issues: &Arc<Issues>, job: &JobRecord) -> Result<Conclusion, Failure> {
+    pub fn run(
+        &self,
+        federation: &Arc<Federation>,
+        job: &JobRecord,
+    ) -> Result<Conclusion, Failure> {
         match *self {
-            Self::ConvertModel { version } => convert_model::run(&issues.pods, job, version),
-            Self::ImportBcf => import_bcf::run(issues, job),
+            Self::ConvertModel { version } => convert_model::run(&federation.pods, job, version),
+            Self::ImportBcf => import_bcf::run(federation, job),
             Self::DeleteProject => Ok(delete_project::conclusion(job)),
+            _ => partners::run(federation, job, self),
         }
     }
 
@@ -46,7 +55,7 @@ impl Task {
             Self::ConvertModel { version } => {
                 convert_model::history(job)?.record_failure(edit, version, error)
             }
-            Self::ImportBcf | Self::DeleteProject => Ok(()),
+            _ => Ok(()),
         }
     }
 }

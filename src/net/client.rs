@@ -2,16 +2,22 @@ use super::Policy;
 use crate::rdf::{self, ParseError, Syntax};
 use oxrdf::{NamedNodeRef, Triple};
 use reqwest::dns::{Addrs, Name, Resolve, Resolving};
-use reqwest::header::{ACCEPT, CONTENT_TYPE, HeaderMap, HeaderValue, LOCATION};
+use reqwest::header::{
+    ACCEPT, AsHeaderName, CONTENT_TYPE, HeaderMap, HeaderName, HeaderValue, LINK, LOCATION,
+};
 use reqwest::{Method, StatusCode, redirect};
+use std::io::Write;
 use std::sync::{Arc, OnceLock};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 use tokio::sync::Semaphore;
+use tokio::time::timeout;
 use url::Url;
 
 /// For the whole exchange, redirects and waiting for a turn included.
-const TIME_LIMIT: Duration = Duration::from_secs(5);
-const MAX_BODY_BYTES: usize = 1 << 20;
+pub const TIME_LIMIT: Duration = Duration::from_secs(5);
+const MAX_BODY_BYTES: u64 = 1 << 20;
+const MIN_BYTES_A_SECOND: u64 = 20_000;
+pub const RDF_TYPES: &str = "text/turtle, application/ld+json;q=0.9, application/n-triples;q=0.8";
 const MAX_KEPT_BYTES: usize = 4 << 20;
 const MAX_REDIRECTS: usize = 5;
 const MAX_URL_BYTES: usize = 2048;
@@ -28,6 +34,17 @@ pub struct Client {
     turns: Semaphore,
 }
 
+/// A call to a server that is known, and so may take longer and answer with more. It follows no redirect.
+pub struct Exchange<'a> {
+    pub method: Method,
+    pub url: &'a str,
+    pub headers: HeaderMap,
+    pub body: Vec<u8>,
+    /// How long the answer may take to begin. After that it must not stall.
+    pub patience: Duration,
+    pub max_bytes: u64,
+}
+
 pub struct Reply {
     /// After any redirects.
     pub url: Url,
@@ -37,7 +54,29 @@ pub struct Reply {
 }
 
 impl Reply {
-    fn triples(&self, predicates: &[NamedNodeRef<'_>]) -> Result<Vec<Triple>, NetError> {
+    pub fn header(&self, name: impl AsHeaderName) -> Option<&str> {
+        self.headers.get(name)?.to_str().ok()
+    }
+
+    /// The target of a `Link` header with this relation.
+    pub fn link(&self, relation: &str) -> Option<String> {
+        let lines = self.headers.get_all(LINK).into_iter().filter_map(|line| line.to_str().ok());
+        let mut links =
+            lines.flat_map(|line| line.split('<')).filter_map(|link| link.split_once('>'));
+        let (target, _) =
+            links.find(|(_, parameters)| parameters.contains(&format!("rel=\"{relation}\"")))?;
+        self.url.join(target).ok().map(String::from)
+    }
+
+    pub fn successful(self) -> Result<Self, NetError> {
+        if self.status.is_success() {
+            Ok(self)
+        } else {
+            Err(NetError(format!("{} answered {}", self.url, self.status.as_u16())))
+        }
+    }
+
+    pub fn triples(&self, predicates: &[NamedNodeRef<'_>]) -> Result<Vec<Triple>, NetError> {
         let url = self.url.as_str();
         let not_rdf = || NetError(format!("{url} is not valid Turtle, JSON-LD or N-Triples"));
         let syntax =
@@ -95,9 +134,7 @@ impl Client {
         url: &str,
         predicates: &'static [NamedNodeRef<'static>],
     ) -> Result<Vec<Triple>, NetError> {
-        let reply = self
-            .get(url, "text/turtle, application/ld+json;q=0.9, application/n-triples;q=0.8")
-            .await?;
+        let reply = self.get(url, RDF_TYPES).await?;
         let parse = tokio::task::spawn_blocking(move || reply.triples(predicates));
         parse.await.map_err(|error| NetError(error.to_string()))?
     }
@@ -114,12 +151,21 @@ impl Client {
             let _turn = self.turns.acquire().await;
             let mut url = self.check(url)?;
             for _ in 0..=MAX_REDIRECTS {
-                let reply =
-                    self.exchange(method.clone(), url, headers.clone(), body.clone()).await?;
+                let (method, headers, body) = (method.clone(), headers.clone(), body.clone());
+                let follows = method == Method::GET;
+                let exchange = Exchange {
+                    method,
+                    url: url.as_str(),
+                    headers,
+                    body,
+                    patience: TIME_LIMIT,
+                    max_bytes: MAX_BODY_BYTES,
+                };
+                let reply = self.exchange(exchange).await?;
                 let location = reply
                     .headers
                     .get(LOCATION)
-                    .filter(|_| method == Method::GET && reply.status.is_redirection());
+                    .filter(|_| follows && reply.status.is_redirection());
                 match location.and_then(|location| reply.url.join(location.to_str().ok()?).ok()) {
                     Some(next) => url = self.check(next.as_str())?,
                     None => return Ok(reply),
@@ -127,42 +173,45 @@ impl Client {
             }
             Err(NetError(format!("there were more than {MAX_REDIRECTS} redirects")))
         };
-        let late = || {
-            NetError(format!("there was no full answer within {} seconds", TIME_LIMIT.as_secs()))
-        };
-        tokio::time::timeout(TIME_LIMIT, exchange).await.map_err(|_| late())?
+        timeout(TIME_LIMIT, exchange).await.map_err(|_| late(TIME_LIMIT))?
     }
 
     async fn get(&self, url: &str, accept: &'static str) -> Result<Reply, NetError> {
         let headers = HeaderMap::from_iter([(ACCEPT, HeaderValue::from_static(accept))]);
-        match self.send(Method::GET, url, headers, Vec::new()).await? {
-            reply if reply.status.is_success() => Ok(reply),
-            reply => Err(NetError(format!("{} answered {}", reply.url, reply.status.as_u16()))),
-        }
+        self.send(Method::GET, url, headers, Vec::new()).await?.successful()
     }
 
-    async fn exchange(
-        &self,
-        method: Method,
-        url: Url,
-        headers: HeaderMap,
-        body: Vec<u8>,
-    ) -> Result<Reply, NetError> {
-        let mut response =
-            self.http()?.request(method, url.clone()).headers(headers).body(body).send().await?;
+    pub async fn exchange(&self, exchange: Exchange<'_>) -> Result<Reply, NetError> {
         let mut body = Vec::new();
-        while let Some(chunk) = response.chunk().await? {
-            if body.len() + chunk.len() > MAX_BODY_BYTES {
-                return Err(NetError(format!("{url} is larger than {MAX_BODY_BYTES} bytes")));
+        let reply = self.exchange_into(exchange, &mut body).await?;
+        Ok(Reply { body, ..reply })
+    }
+
+    /// The reply's own body is empty.
+    pub async fn exchange_into(
+        &self,
+        Exchange { method, url, headers, body, patience, max_bytes }: Exchange<'_>,
+        out: &mut (impl Write + Send),
+    ) -> Result<Reply, NetError> {
+        let url = self.check(url)?;
+        let request = self.http()?.request(method, url.clone()).headers(headers).body(body).send();
+        let mut response = timeout(patience, request).await.map_err(|_| late(patience))??;
+        let (began, mut size) = (Instant::now(), 0);
+        while let Some(chunk) =
+            timeout(TIME_LIMIT, response.chunk()).await.map_err(|_| late(TIME_LIMIT))??
+        {
+            size += chunk.len() as u64;
+            if size.max(response.content_length().unwrap_or(0)) > max_bytes {
+                return Err(NetError(format!("{url} is larger than {max_bytes} bytes")));
+            } else if began.elapsed().saturating_sub(TIME_LIMIT).as_secs() * MIN_BYTES_A_SECOND
+                > size
+            {
+                return Err(NetError(format!("{url} comes too slowly")));
             }
-            body.extend_from_slice(&chunk);
+            out.write_all(&chunk).map_err(|error| NetError(error.to_string()))?;
         }
-        Ok(Reply {
-            url,
-            status: response.status(),
-            headers: std::mem::take(response.headers_mut()),
-            body,
-        })
+        let headers = std::mem::take(response.headers_mut());
+        Ok(Reply { url, status: response.status(), headers, body: Vec::new() })
     }
 
     fn http(&self) -> Result<&reqwest::Client, NetError> {
@@ -175,6 +224,18 @@ impl Client {
         };
         self.http.get_or_init(build).as_ref().map_err(Clone::clone)
     }
+}
+
+/// Names are in lower case. A value that cannot be a header's is left out.
+pub fn headers(pairs: impl IntoIterator<Item = (&'static str, String)>) -> HeaderMap {
+    pairs
+        .into_iter()
+        .filter_map(|(name, value)| Some((HeaderName::from_static(name), value.try_into().ok()?)))
+        .collect()
+}
+
+fn late(limit: Duration) -> NetError {
+    NetError(format!("there was no full answer within {} seconds", limit.as_secs()))
 }
 
 impl From<reqwest::Error> for NetError {

@@ -5,6 +5,6 @@ mod client;
 mod policy;
 mod recent;
 
-pub use client::{Client, NetError};
+pub use client::{Client, Exchange, NetError, RDF_TYPES, Reply, TIME_LIMIT, headers};
 pub use policy::Policy;
 pub use recent::Recent;

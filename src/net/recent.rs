@@ -42,6 +42,11 @@ impl<T> Recent<T> {
         entry.await?.outcome
     }
 
+    /// Returns whether there was one.
+    pub fn forget_if_older(&self, url: &str, age: Duration) -> bool {
+        self.entries.remove_if(url, |entry| entry.fetched.elapsed() >= age).is_some()
+    }
+
     pub fn replace(&self, url: &str, value: Arc<T>) {
         self.entries.insert(url.into(), Entry { fetched: Instant::now(), outcome: Ok(value) });
     }

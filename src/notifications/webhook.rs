@@ -1,9 +1,8 @@
 //! WebhookChannel2023: each notification is posted to the receiver, signed as this server's sender.
 
 use super::{Feed, Notifications};
-use crate::net::NetError;
+use crate::net::{self, NetError};
 use crate::store::Channel;
-use reqwest::header::{AUTHORIZATION, CONTENT_TYPE, HeaderMap, HeaderName};
 use reqwest::{Method, StatusCode};
 use std::sync::Arc;
 use std::time::Duration;
@@ -63,15 +62,8 @@ async fn post(
     let identity = &notifications.identity;
     let signed =
         identity.sign_request(&format!("{}{SENDER_PATH}#me", identity.base), "POST", receiver);
-    let (token, proof) = signed.map_err(|error| NetError(error.to_string()))?;
-    let headers = [
-        (CONTENT_TYPE, "application/ld+json".into()),
-        (AUTHORIZATION, format!("DPoP {token}")),
-        (HeaderName::from_static("dpop"), proof),
-    ];
-    let headers: HeaderMap = headers
-        .into_iter()
-        .filter_map(|(name, value)| Some((name, value.try_into().ok()?)))
-        .collect();
+    let signed = signed.map_err(|error| NetError(error.to_string()))?;
+    let headers =
+        net::headers(signed.into_iter().chain([("content-type", "application/ld+json".into())]));
     Ok(notifications.pods.net.send(Method::POST, receiver, headers, message.into()).await?.status)
 }

@@ -71,7 +71,9 @@ impl Access<'_> {
         // Groups come last, so that nobody waits for another server over rights that they have anyway.
         for by_group in [false, true] {
             for rule in acl.authorizations() {
-                if !user.includes(rule.modes) && self.is_named_by(agent, rule, by_group)? {
+                if !user.includes(rule.modes)
+                    && self.is_named_by(path.pod(), agent, rule, by_group)?
+                {
                     user |= rule.modes;
                 }
             }
@@ -131,13 +133,14 @@ impl Access<'_> {
 
     fn is_named_by(
         &self,
+        pod: &str,
         agent: &Agent,
         rule: &Authorization,
         by_group: bool,
     ) -> Result<bool, PodError> {
         let Some(web_id) = agent.web_id() else { return Ok(rule.everyone) };
         if by_group {
-            return self.is_in_any(web_id, &rule.groups);
+            return self.is_in_any(pod, web_id, &rule.groups);
         }
         Ok(rule.everyone || rule.authenticated || rule.agents.iter().any(|agent| agent == web_id))
     }

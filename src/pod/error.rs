@@ -1,4 +1,5 @@
 use crate::identity::accounts::AccountError;
+use crate::net::NetError;
 use crate::rdf::ParseError;
 use crate::rdf::patch::PatchError;
 use crate::rdf::query::QueryError;
@@ -13,9 +14,15 @@ pub enum PodError {
     Forbidden(&'static str),
     #[error("you have the access that this needs, but the ACL does not give it to apps at {0}")]
     ForbiddenOrigin(String),
-    /// The decision rests on group documents at these URLs. See [`super::Pods::with_groups`].
+    /// The decision rests on these group documents of other servers. See [`super::Pods::with_groups`].
     #[error("the groups that decide on this could not be fetched in time")]
     GroupsMissing(Vec<String>),
+    /// Forbidden by something other than an ACL.
+    #[error("{0}")]
+    Refused(String),
+    /// Another server failed.
+    #[error("{0}")]
+    Unreachable(#[from] NetError),
     #[error("{0}")]
     TooMany(String),
     #[error("there is no such resource")]

@@ -3,13 +3,14 @@
 //! An access decision never waits: it runs inside a snapshot or a commit. Where it needs a document
 //! from another server it notes that, its outcome is dropped, and it runs again after the fetch.
 
-use super::{Access, Edit, PodError, Pods};
+use super::{Access, Edit, PodError, Pods, Request};
 use crate::identity::Agent;
-use crate::net::Recent;
+use crate::net::{self, NetError, RDF_TYPES, Recent};
 use crate::rdf::vocab::vcard;
 use crate::store::Kind;
 use foldhash::{HashMap, HashSet};
 use oxrdf::{NamedOrBlankNode, Term, Triple};
+use reqwest::Method;
 use std::sync::Arc;
 use std::time::Duration;
 
@@ -79,10 +80,12 @@ impl Pods {
         self.with_groups(attempt).await
     }
 
-    pub async fn fetch_groups(&self, urls: &[String]) {
-        let fetches = urls.iter().take(MAX_FETCHES_AT_ONCE).map(|url| {
-            self.remote_groups.get(url, async move {
-                let triples = self.net.triples(url, &[vcard::HAS_MEMBER]).await;
+    /// `keys` are those of [`PodError::GroupsMissing`].
+    pub async fn fetch_groups(&self, keys: &[String]) {
+        let fetches = keys.iter().take(MAX_FETCHES_AT_ONCE).map(|key| {
+            self.remote_groups.get(key, async move {
+                let (pod, url) = key.split_once(' ').unwrap_or_default();
+                let triples = self.group_triples(pod, url).await;
                 triples
                     .map(groups_in)
                     .inspect_err(|error| tracing::warn!("the group {url} grants nothing: {error}"))
@@ -90,11 +93,41 @@ impl Pods {
         });
         futures_util::future::join_all(fetches).await;
     }
+
+    /// Has the next decision in `pod` fetch the group anew, unless that was done within `age`.
+    pub fn forget_group(&self, pod: &str, group: &str, age: Duration) -> bool {
+        self.remote_groups.forget_if_older(&key(pod, group), age)
+    }
+
+    /// A group that is not public is asked for as the owner of the pod whose ACL names it.
+    async fn group_triples(&self, pod: &str, url: &str) -> Result<Vec<Triple>, NetError> {
+        let mut reply = self
+            .net
+            .send(Method::GET, url, net::headers([("accept", RDF_TYPES.into())]), Vec::new())
+            .await?;
+        if matches!(reply.status.as_u16(), 401 | 403) {
+            let owner = Agent::new(Some(&self.base.web_id(pod)));
+            reply = self.call(&owner, Request::get(reply.url.as_str(), RDF_TYPES)).await?;
+        }
+        let parse =
+            tokio::task::spawn_blocking(move || reply.successful()?.triples(&[vcard::HAS_MEMBER]));
+        parse.await.map_err(|error| NetError(error.to_string()))?
+    }
+}
+
+/// What one pod's owner may read of a group, another's may not.
+fn key(pod: &str, group: &str) -> String {
+    format!("{pod} {}", group.split('#').next().unwrap_or_default())
 }
 
 impl Access<'_> {
     /// A group that is no RDF document, or cannot be fetched, has no members.
-    pub(super) fn is_in_any(&self, web_id: &str, groups: &[String]) -> Result<bool, PodError> {
+    pub(super) fn is_in_any(
+        &self,
+        pod: &str,
+        web_id: &str,
+        groups: &[String],
+    ) -> Result<bool, PodError> {
         let mut missing = Vec::new();
         for group in groups {
             let url = group.split('#').next().unwrap_or_default();
@@ -111,8 +144,8 @@ impl Access<'_> {
                     document.map(|document| self.pods.caches.groups(self, &document)).transpose()?
                 }
                 None => {
-                    let known = self.pods.remote_groups.peek(url);
-                    missing.extend(known.is_none().then(|| url.to_owned()));
+                    let known = self.pods.remote_groups.peek(&key(pod, url));
+                    missing.extend(known.is_none().then(|| key(pod, url)));
                     known.and_then(Result::ok)
                 }
             };

@@ -13,6 +13,7 @@ mod derived_acl;
 mod edit;
 mod error;
 mod evaluation;
+mod grants;
 mod groups;
 mod modes;
 mod new_pod;
@@ -22,6 +23,7 @@ mod profile;
 mod query;
 mod read;
 mod rehearsal;
+mod remote;
 mod subjects;
 mod upload;
 mod write;
@@ -33,20 +35,22 @@ pub use container::Listing;
 pub use conventions::{Conventions, Traits};
 pub use edit::Edit;
 pub use error::PodError;
+pub use grants::Grant;
 pub use modes::Modes;
 pub use preconditions::{EntityTags, Preconditions, Validators};
 pub use profile::{Mailbox, Profile};
-pub use query::QueryRequest;
+pub use query::{Beyond, NamedDocuments, NamedGraph, QueryRequest};
 pub use read::{Content, Found};
 pub use rehearsal::{REHEARSAL_COMMAND, rehearse_queries};
+pub use remote::Request;
 pub use upload::{Destination, Upload, UploadPlan};
 pub use write::Written;
 
-use crate::identity::{Agent, BaseUrl};
+use crate::identity::{Agent, BaseUrl, Identity};
 use crate::net;
 use crate::store::{Snapshot, Store};
 use caches::Caches;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 use std::time::Duration;
 use tokio::sync::Semaphore;
 
@@ -68,6 +72,8 @@ pub struct Pods {
     pub net: Arc<net::Client>,
     pub base: BaseUrl,
     pub limits: Limits,
+    /// Signs the calls to other servers. Account commands make none.
+    identity: OnceLock<Arc<Identity>>,
     conventions: Box<dyn Conventions>,
     caches: Caches,
     remote_groups: net::Recent<groups::Groups>,
@@ -90,6 +96,7 @@ impl Pods {
             net,
             remote_groups: groups::remote_cache(limits.remote_lifetime),
             patch_turns: patch::Turns::default(),
+            identity: OnceLock::new(),
             base,
             caches: Caches::new(limits.index_memory_bytes),
             limits,

@@ -25,6 +25,13 @@ pub fn traits(path: &ResourcePath) -> Traits {
         Area::Fixture => Traits { must_be_rdf: !path.is_container(), ..permanent },
         Area::Local => permanent,
         Area::Topics => Traits { has_history: true, ..plain },
+        Area::Roster => Traits {
+            read_only: Some(
+                "partners come and go by the jobs invite, join, remove-partner and leave",
+            ),
+            ..plain
+        },
+        Area::Feed | Area::Status => Traits { read_only: Some("the server makes this"), ..plain },
         Area::Events { .. } => {
             Traits { read_only: Some("events are recorded by the server, and only read"), ..plain }
         }

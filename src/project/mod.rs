@@ -1,8 +1,9 @@
-//! Projects: their layout in a pod, their skeleton, the life of a model in them, and their issues.
+//! Projects: their layout in a pod, their skeleton, the life of a model in them, their issues and their partners.
 
 pub mod issues;
 mod layout;
 mod models;
+pub mod partners;
 mod place;
 mod skeleton;
 

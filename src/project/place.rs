@@ -36,8 +36,14 @@ pub enum Area {
     },
     /// `local/` itself, which is the BCF project.
     Local,
-    /// Something in `local/topics/`.
+    /// Something in a container of `local/` that could hold topics.
     Topics,
+    /// The list of the project's partners.
+    Roster,
+    /// What partners read `local/` through.
+    Feed,
+    /// How current each partner's data is.
+    Status,
     /// Something in `local/imports/`.
     Imports,
     /// `local/events/` or something in it, with the resource whose changes it tells of.
@@ -66,6 +72,9 @@ impl Place {
             "jobs/" => Area::Queue,
             "jobs/.acl" | "jobs/.meta" => Area::Other,
             "groups" => Area::Fixture,
+            "partners" => Area::Roster,
+            "feed" => Area::Feed,
+            "status" => Area::Status,
             _ if in_project.starts_with("jobs/") => Area::Job,
             _ => issues_area(&project, in_project)
                 .or_else(|| {
@@ -97,12 +106,12 @@ fn issues_area(project: &ResourcePath, in_project: &str) -> Option<Area> {
     let in_local = in_project.strip_prefix("local/")?;
     match in_local.split_once('/') {
         None if in_local.is_empty() => Some(Area::Local),
-        Some(("topics", _)) => Some(Area::Topics),
         Some(("imports", _)) => Some(Area::Imports),
         Some(("events", rest)) => {
             let subject = rest.strip_suffix(EVENTS_SUFFIX).unwrap_or(rest);
             Some(Area::Events { subject: project.join(&["local/", subject].concat()) })
         }
-        _ => None,
+        None | Some(("models" | "derived" | "views" | "documents", _)) => None,
+        Some(_) => Some(Area::Topics),
     }
 }

@@ -1,8 +1,9 @@
 //! What a new project starts with, from the files in `acl-templates/project/`.
 
+use super::partners::Roster;
 use crate::pod::{Edit, PodError};
 use crate::rdf::vocab::rdf::TYPE;
-use crate::rdf::vocab::{bcfOWL, lbds};
+use crate::rdf::vocab::{bcfOWL, bimpod, lbds};
 use crate::rdf::{self, Syntax};
 use crate::store::{Resource, ResourcePath};
 use oxrdf::{NamedNode, NamedNodeRef, Term, Triple};
@@ -46,10 +47,17 @@ pub fn create_skeleton(edit: &Edit<'_>, project: &ResourcePath) -> Result<(), Po
     edit.put_service(&project.join("sparql")).map(drop)
 }
 
-/// The access point always aggregates `local/`, whatever else a client writes there.
+/// The access point always aggregates `local/` and the partners', whatever else a client writes there.
 pub fn restore_aggregation(edit: &Edit<'_>, access_point: &Resource) -> Result<(), PodError> {
-    let local = edit.pods.base.url(&access_point.path.join("local/"));
-    restore(edit, access_point, &[(lbds::AGGREGATES, &local)])
+    let [local, list] =
+        ["local/", "partners"].map(|name| edit.pods.base.url(&access_point.path.join(name)));
+    let roster = Roster::stored(edit, &access_point.path)?;
+    let partners =
+        roster.iter().flat_map(Roster::active).filter_map(|partner| partner.local.as_deref());
+    let mut links: Vec<_> =
+        [local.as_str()].into_iter().chain(partners).map(|url| (lbds::AGGREGATES, url)).collect();
+    links.extend(roster.as_ref().map(|_| (bimpod::PARTNERS, list.as_str())));
+    restore(edit, access_point, &links)
 }
 
 /// Likewise, `local/` always leads on to the topics.

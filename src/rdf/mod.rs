@@ -8,6 +8,7 @@ mod documents;
 mod graph;
 mod graph_builder;
 mod graph_file;
+mod graph_import;
 mod json;
 mod key;
 mod node;

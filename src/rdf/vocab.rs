@@ -37,6 +37,7 @@ vocabularies! {
         RDF_SOURCE "RDFSource",
         NON_RDF_SOURCE "NonRDFSource",
         CONTAINS "contains",
+        INBOX "inbox",
         CONSTRAINED_BY "constrainedBy",
         PREFER_CONTAINMENT "PreferContainment",
         PREFER_MINIMAL_CONTAINER "PreferMinimalContainer",
@@ -74,7 +75,7 @@ vocabularies! {
         CONTROL "Control",
     }
     sd = "http://www.w3.org/ns/sparql-service-description#" {}
-    lbds = "https://w3id.org/lbdserver#" { AGGREGATES "aggregates" }
+    lbds = "https://w3id.org/lbdserver#" { AGGREGATES "aggregates", HAS_PROJECT_REGISTRY "hasProjectRegistry" }
     bot = "https://w3id.org/bot#" {}
     beo = "https://pi.pauwel.be/voc/buildingelement#" {}
     mep = "http://pi.pauwel.be/voc/distributionelement#" {}
@@ -88,8 +89,10 @@ vocabularies! {
     bcfOWL = "http://lbd.arch.rwth-aachen.de/bcfOWL#" {
         PROJECT "Project",
         HAS_TOPICS_CONTAINER "hasTopicsContainer",
+        HAS_COMMENTS_CONTAINER "hasCommentsContainer",
+        HAS_VIEWPOINTS_CONTAINER "hasViewpointsContainer",
     }
-    bimpod = "https://w3id.org/bimpod#" { FILE "file", LAST_NUMBER "lastNumber", IFC_PROJECT "IfcProject" }
+    bimpod = "https://w3id.org/bimpod#" { FILE "file", FEED "feed", CRAWL "crawl", PARTNERS "partners", LAST_NUMBER "lastNumber", IFC_PROJECT "IfcProject" }
 }
 
 /// The file that defines bimpod's own terms.

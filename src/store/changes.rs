@@ -70,6 +70,18 @@ impl Snapshot<'_> {
         self.exists("SELECT 1 FROM changes WHERE revision > ? AND path GLOB ?", (revision, pattern))
     }
 
+    /// The paths that match `pattern`, each with whoever changed it.
+    pub fn changes_like(
+        &self,
+        revision: i64,
+        pattern: &str,
+    ) -> Result<Vec<(ResourcePath, Option<String>)>, StoreError> {
+        let sql = "SELECT DISTINCT path, agent FROM changes WHERE revision > ? AND path GLOB ?";
+        self.rows(sql, (revision, pattern), |row| {
+            Ok((ResourcePath::from_catalog(row.get_ref(0)?.as_str()?, ""), row.get(1)?))
+        })
+    }
+
     pub fn has_changed_since(
         &self,
         revision: i64,

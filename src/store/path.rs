@@ -6,6 +6,7 @@ use std::sync::Arc;
 
 const MAX_BYTES: usize = 2048;
 const MAX_DEPTH: usize = 32;
+const OUTSIDE_PODS: &str = "/.partners/";
 const ACL: &str = ".acl";
 const META: &str = ".meta";
 const RESERVED: InvalidPath = InvalidPath("names that end in .acl or .meta are reserved");
@@ -69,6 +70,15 @@ impl ResourcePath {
     /// For text that is canonical already: a literal, or a part of another path.
     pub fn join(&self, canonical: &str) -> Self {
         Self([&self.0, canonical].concat().into())
+    }
+
+    /// For what the server keeps outside the pods. No account has this name, so no ACL lets anyone in.
+    pub fn outside_pods(name: &str) -> Self {
+        Self([OUTSIDE_PODS, name].concat().into())
+    }
+
+    pub fn is_outside_pods(&self) -> bool {
+        self.0.starts_with(OUTSIDE_PODS)
     }
 
     pub(super) fn from_catalog(parent: &str, name: &str) -> Self {

@@ -4,7 +4,7 @@ use super::{Call, headers, home};
 use crate::pod::Pods;
 use crate::project::{Area, Place};
 use crate::rdf::patch::PatchFormat;
-use crate::rdf::vocab::{ldp, pim, solid};
+use crate::rdf::vocab::{bimpod, ldp, pim, solid};
 use crate::store::ResourcePath;
 use axum::http::header::{ALLOW, LINK};
 use axum::http::{HeaderName, HeaderValue};
@@ -103,6 +103,11 @@ pub fn links(pods: &Pods, path: &ResourcePath, is_rdf: Option<bool>) -> String {
     } else if !path.is_acl() {
         add(&[base, path.as_str(), ".acl"], "acl");
         add(&[base, path.as_str(), ".meta"], "describedby");
+    }
+    if path.as_str().ends_with("/local/")
+        && let Place::InProject { project, area: Area::Local } = Place::of(path)
+    {
+        add(&[base, project.as_str(), "feed"], bimpod::FEED.as_str());
     }
     add(&[base, home::STORAGE_DESCRIPTIONS, path.pod()], solid::STORAGE_DESCRIPTION.as_str());
     if is_root {

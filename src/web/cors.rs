@@ -16,7 +16,7 @@ const USUAL_REQUEST_HEADERS: &str =
     "Accept, Authorization, Content-Type, DPoP, If-Match, If-None-Match, Link, Prefer, Slug";
 const RESPONSE_HEADERS: &str = "Accept-Patch, Accept-Post, Accept-Put, Accept-Ranges, Allow, Cache-Control, \
     Content-Disposition, Content-Length, Content-Range, Content-Security-Policy, Content-Type, Date, ETag, Last-Modified, Link, Location, \
-    Preference-Applied, Retry-After, Transfer-Encoding, Vary, WAC-Allow, WWW-Authenticate, X-Content-Type-Options";
+    Preference-Applied, Retry-After, Stale-Partners, Transfer-Encoding, Vary, WAC-Allow, WWW-Authenticate, X-Content-Type-Options";
 
 pub async fn allow<Answer: Future<Output = Response>>(
     request: Request,

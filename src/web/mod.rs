@@ -11,6 +11,7 @@ mod jobs;
 mod negotiate;
 mod notifications;
 mod oidc;
+mod partners;
 mod problem;
 mod range;
 mod read;
@@ -25,7 +26,7 @@ mod write;
 use crate::identity::{Agent, Identity};
 use crate::notifications::Notifications;
 use crate::pod::{PodError, Pods};
-use crate::project::issues::Issues;
+use crate::project::partners::Federation;
 use crate::project::{Area, Place};
 use crate::store::ResourcePath;
 use axum::body::Body;
@@ -48,7 +49,7 @@ pub struct Services {
     pub pods: Arc<Pods>,
     pub identity: Arc<Identity>,
     pub notifications: Arc<Notifications>,
-    pub issues: Arc<Issues>,
+    pub federation: Arc<Federation>,
 }
 
 type Shared = State<Arc<Services>>;
@@ -57,6 +58,7 @@ type Routes = Router<Arc<Services>>;
 /// One request, once it is known who asks for what.
 struct Call<'a> {
     pods: &'a Arc<Pods>,
+    federation: &'a Arc<Federation>,
     agent: Agent,
     path: ResourcePath,
     request: &'a Parts,
@@ -115,6 +117,7 @@ async fn answer(
     let path = ResourcePath::parse(path).map_err(PodError::from)?;
     let call = Call {
         pods,
+        federation: &services.federation,
         agent: authenticate::agent(&services.identity, request).await?,
         path,
         request,
@@ -144,6 +147,12 @@ async fn dispatch(call: &Call<'_>, body: &mut Body) -> Result<Response, Problem>
         }
         (_, Place::InProject { area: Area::Job, .. }) if is_read => {
             Box::pin(jobs::show(call)).await
+        }
+        (_, Place::InProject { project, area: Area::Feed }) if is_read => {
+            Box::pin(partners::feed(call, project)).await
+        }
+        (_, Place::InProject { project, area: Area::Status }) if is_read => {
+            Box::pin(partners::status(call, project)).await
         }
         _ if is_read => read::get(call).await,
         (&Method::PUT, _) => Box::pin(write::put(call, body)).await,

@@ -115,7 +115,10 @@ impl From<PodError> for Problem {
                 };
             }
             PodError::TooMany(_) => StatusCode::TOO_MANY_REQUESTS,
-            PodError::Forbidden(_) | PodError::ForbiddenOrigin(_) => StatusCode::FORBIDDEN,
+            PodError::Forbidden(_) | PodError::ForbiddenOrigin(_) | PodError::Refused(_) => {
+                StatusCode::FORBIDDEN
+            }
+            PodError::Unreachable(_) => StatusCode::BAD_GATEWAY,
             PodError::NotFound | PodError::Missing(_) => StatusCode::NOT_FOUND,
             PodError::NotAllowed(_) => StatusCode::METHOD_NOT_ALLOWED,
             PodError::NotAcceptable(_) => StatusCode::NOT_ACCEPTABLE,

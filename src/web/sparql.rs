@@ -1,6 +1,6 @@
 //! The query operation of the [SPARQL 1.1 Protocol](https://www.w3.org/TR/sparql11-protocol/).
 
-use super::{Call, Problem, headers, negotiate, read, receive};
+use super::{Call, Problem, headers, negotiate, partners, read, receive};
 use crate::pod::{PodError, QueryRequest};
 use crate::rdf::Syntax;
 use crate::rdf::query::{ChosenGraphs, MAX_QUERY_BYTES, ResultFormat, TABLE_FORMATS};
@@ -19,7 +19,7 @@ struct Parameters {
 
 pub async fn answer(call: &Call<'_>, body: &mut Body) -> Result<Response, Problem> {
     let request = &call.request.headers;
-    call.pods.inspect(&call.agent, |access| access.query_scope(&call.path))?;
+    let scope = call.pods.inspect(&call.agent, |access| access.query_scope(&call.path))?;
     let mut parameters = Parameters::default();
     parameters.add_form(call.request.uri.query().unwrap_or_default().as_bytes())?;
     if call.request.method == Method::POST {
@@ -35,7 +35,10 @@ pub async fn answer(call: &Call<'_>, body: &mut Body) -> Result<Response, Proble
     };
     let graph_formats =
         Syntax::ALL.map(|syntax| (syntax.media_type(), ResultFormat::Graph(syntax)));
+    let (beyond, stale) =
+        call.federation.beyond(&call.agent, Some(&scope).filter(|own| !own.is_pod_root())).await?;
     let query = QueryRequest {
+        beyond,
         text,
         chosen: parameters.chosen,
         table_format: negotiate::choose(request, &TABLE_FORMATS),
@@ -46,6 +49,7 @@ pub async fn answer(call: &Call<'_>, body: &mut Body) -> Result<Response, Proble
     let charset = if answer.media_type.starts_with("text/") { "; charset=utf-8" } else { "" };
     headers::mark_as_content(&mut response, &[answer.media_type, charset].concat());
     headers::add(&mut response, VARY, "Accept, Authorization");
+    partners::mark_stale(&mut response, &stale);
     Ok(response)
 }
 

@@ -5,6 +5,7 @@ mod commands;
 #[path = "../../conformance/mod.rs"]
 mod conformance;
 mod crashes;
+mod federation;
 mod layering;
 mod outbound;
 mod routes;

@@ -21,6 +21,11 @@ export interface RunningBimpod extends RunningServer {
   cli(args: string[], input?: string): string;
 }
 
+export interface RunningCommunityServer extends RunningServer {
+  /** Served as it is: a file put here is a resource at once. */
+  dataFolder: string;
+}
+
 type Process = Pick<RunningServer, "output" | "stop">;
 
 export const COMMUNITY_PASSWORD: string = "a password for tests";
@@ -151,14 +156,15 @@ async function addCommunityAccount(baseUrl: string, name: string): Promise<Accou
   return account(baseUrl, name, id, secret);
 }
 
-export async function startCommunityServer(): Promise<RunningServer> {
+export async function startCommunityServer(): Promise<RunningCommunityServer> {
   const folder = mkdtempSync(join(tmpdir(), "community-server-"));
   const preload = join(folder, "loopback.cjs");
   writeFileSync(preload, LOOPBACK_ONLY);
   const script = createRequire(import.meta.url).resolve("@solid/community-server/bin/server.js");
   const port = await freePort();
   const baseUrl = `http://localhost:${port}/`;
-  const options = ["-c", "@css:config/file.json", "-f", join(folder, "data"), "-l", "info"];
+  const dataFolder = join(folder, "data");
+  const options = ["-c", "@css:config/file.json", "-f", dataFolder, "-l", "info"];
   return launch(
     [process.execPath, "-r", preload, script, ...options, "-p", `${port}`, "-b", baseUrl],
     folder,
@@ -168,6 +174,7 @@ export async function startCommunityServer(): Promise<RunningServer> {
       issuer: baseUrl,
       alice: await addCommunityAccount(baseUrl, "alice"),
       bob: await addCommunityAccount(baseUrl, "bob"),
+      dataFolder,
     }),
   );
 }

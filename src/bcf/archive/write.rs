@@ -31,7 +31,7 @@ pub struct ArchiveWriter<'a, W: Write + Seek> {
     version: Version,
     directory: &'a Directory,
     /// All that the project has, whether or not they are packed.
-    documents: HashMap<Guid, &'a Document>,
+    documents: &'a HashMap<Guid, Document>,
     /// The path of each document that is packed.
     packed: HashMap<Guid, String>,
     /// In lower case, since Windows and macOS unpack them alike.
@@ -44,13 +44,13 @@ impl<'a, W: Write + Seek> ArchiveWriter<'a, W> {
         out: W,
         version: Version,
         directory: &'a Directory,
-        documents: &'a [Document],
+        documents: &'a HashMap<Guid, Document>,
     ) -> io::Result<Self> {
         let mut writer = Self {
             zip: ZipWriter::new(out),
             version,
             directory,
-            documents: documents.iter().map(|document| (document.guid, document)).collect(),
+            documents,
             packed: HashMap::default(),
             taken: ROOT_FILES.into_iter().map(String::from).collect(),
             used_values: Extensions::default(),
@@ -92,7 +92,7 @@ impl<'a, W: Write + Seek> ArchiveWriter<'a, W> {
         if let Some(path) = self.packed.get(&guid) {
             return Ok(Some(path.clone()));
         }
-        let Some(&document) = self.documents.get(&guid) else { return Ok(None) };
+        let Some(document) = self.documents.get(&guid) else { return Ok(None) };
         let Some(bytes) = fetch(&document.location)? else { return Ok(None) };
         let (name, own) =
             (safe_name(&document.filename), format!("documents/{}", guid.lower_case()));
@@ -113,7 +113,7 @@ impl<'a, W: Write + Seek> ArchiveWriter<'a, W> {
     /// `project` has its id.
     pub fn finish(mut self, mut project: Project) -> io::Result<W> {
         project.extensions.add(&self.used_values);
-        let mut documents: Vec<_> = self.packed.keys().map(|guid| self.documents[guid]).collect();
+        let mut documents: Vec<_> = self.packed.keys().map(|guid| &self.documents[guid]).collect();
         documents.sort_by_key(|document| (&document.filename, document.guid.as_bytes()));
         for (name, xml) in write_project::files(&project, &documents, self.version, self.directory)
         {

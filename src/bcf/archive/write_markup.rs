@@ -23,7 +23,7 @@ pub struct Listed {
 
 impl Markup<'_> {
     pub fn write(&self, topic: &Topic, comments: &[Comment], viewpoints: &[Listed]) -> String {
-        let id = topic.source_id.clone().or_else(|| topic.server_assigned_id.clone());
+        let id = topic.server_assigned_id.clone();
         let attributes = [
             self.guid(topic.guid),
             ("ServerAssignedId", self.version.choose(None, id)),

@@ -2,7 +2,7 @@
 
 use super::list_elements;
 use super::xml_out::Xml;
-use crate::bcf::{Directory, Document, List, Project, Version};
+use crate::bcf::{Directory, Document, List, Project, Version, media};
 
 const SCHEMA_FILE: &str = "extensions.xsd";
 
@@ -82,7 +82,7 @@ fn document_list(documents: &[&Document]) -> String {
                 "Document",
                 &[("Guid", Some(document.guid.lower_case().to_string()))],
                 |xml| {
-                    xml.text("Filename", crate::bcf::media::safe_name(&document.filename));
+                    xml.text("Filename", media::last_name(&document.filename));
                     xml.optional("Description", document.description.as_ref());
                 },
             )

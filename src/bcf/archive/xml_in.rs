@@ -154,9 +154,25 @@ fn decode(bytes: &[u8]) -> Cow<'_, str> {
         [_, 0, ..] => UTF_16LE,
         [0, ..] => UTF_16BE,
         _ if str::from_utf8(bytes).is_ok() => UTF_8,
-        _ => declared_encoding(bytes).unwrap_or(WINDOWS_1252),
+        _ => match Encoding::for_bom(bytes).map(|(marked, _)| marked).filter(|&own| own != UTF_8) {
+            Some(marked) => marked,
+            None => {
+                return declared_encoding(bytes)
+                    .map_or_else(|| mixed(bytes).into(), |own| own.decode(bytes).0);
+            }
+        },
     };
     encoding.decode(bytes).0
+}
+
+/// UTF-8 wherever it is that, and else Windows-1252: one stray byte must not garble the rest.
+fn mixed(bytes: &[u8]) -> String {
+    let chunks = bytes.strip_prefix(b"\xef\xbb\xbf").unwrap_or(bytes).utf8_chunks();
+    chunks
+        .flat_map(|chunk| {
+            [chunk.valid().into(), WINDOWS_1252.decode_without_bom_handling(chunk.invalid()).0]
+        })
+        .collect()
 }
 
 fn declared_encoding(bytes: &[u8]) -> Option<&'static Encoding> {

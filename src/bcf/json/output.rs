@@ -7,6 +7,10 @@ use crate::bcf::{
 };
 use serde_json::{Value, json};
 
+/// In characters (BCF API, 3.9.1).
+const MAX_EVENT_TITLE: usize = 128;
+const MAX_EVENT_TEXT: usize = 1024;
+
 #[derive(Clone, Copy)]
 pub struct Output<'a> {
     pub version: Version,
@@ -113,7 +117,8 @@ impl Output<'_> {
         let actions = row.event.actions.iter().map(|action| {
             let value = action.value.clone().map(|value| match action.kind.as_str() {
                 "assigned_to_updated" => self.directory.id_of(&self.directory.user(&value)).into(),
-                _ => value,
+                "title_updated" => value.chars().take(MAX_EVENT_TITLE).collect(),
+                _ => value.chars().take(MAX_EVENT_TEXT).collect::<String>(),
             });
             json!({ "type": action.kind, "value": value })
         });

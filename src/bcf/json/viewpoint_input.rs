@@ -9,6 +9,8 @@ use base64::Engine;
 use base64::engine::general_purpose::STANDARD_NO_PAD;
 use serde::{Deserialize, Deserializer, de};
 
+const MAX_COMPONENTS: usize = 100_000;
+
 #[derive(Deserialize)]
 #[serde(expecting = "a viewpoint")]
 pub struct ViewpointInput {
@@ -107,6 +109,10 @@ impl ViewpointInput {
             viewpoint.default_visibility = Some(visibility.default_visibility.unwrap_or(false));
             viewpoint.exceptions = components(visibility.exceptions);
             viewpoint.hints = visibility.view_setup_hints.unwrap_or_default();
+        }
+        let colored: usize = viewpoint.coloring.iter().map(|group| group.components.len()).sum();
+        if viewpoint.selection.len() + viewpoint.exceptions.len() + colored > MAX_COMPONENTS {
+            return Err(Invalid(format!("components: a viewpoint can have {MAX_COMPONENTS}")));
         }
         let mut images = Vec::from_iter(self.snapshot.map(|snapshot| snapshot.snapshot_data.0));
         for BitmapInput { bitmap_data, location, normal, up, height } in

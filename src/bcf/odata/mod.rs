@@ -49,6 +49,8 @@ pub struct Query {
     order: Vec<(&'static str, Kind, bool)>,
     skip: usize,
     top: Option<usize>,
+    /// The filter and the order as they were written, in lower case.
+    text: String,
 }
 
 impl Query {
@@ -63,6 +65,7 @@ impl Query {
             let fault = |cause: String| Invalid(format!("{name}: {cause}"));
             let count =
                 || text.trim().parse().map_err(|_| fault("expected a whole number from 0".into()));
+            query.text += &text.to_ascii_lowercase();
             match name.to_ascii_lowercase().as_str() {
                 "$filter" => {
                     let filter = parse::filter(text, fields, directory).map_err(fault)?;
@@ -81,6 +84,11 @@ impl Query {
             }
         }
         Ok(query)
+    }
+
+    /// False only if no field whose name has `word` is looked at.
+    pub fn may_use(&self, word: &str) -> bool {
+        self.text.contains(word)
     }
 
     pub fn selects_all(&self) -> bool {

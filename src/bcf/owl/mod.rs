@@ -13,6 +13,7 @@ mod writer;
 pub use project::{Labels, labels, topic_containers};
 pub use reader::{Node, Reader};
 pub use revise::{describes_issues, extend, revise, without};
+pub use terms::names_an_author;
 pub use writer::{Addresses, Statements};
 
 use oxrdf::Triple;

@@ -50,7 +50,12 @@ impl Described for Project {
             held.users = holder.users(own!("user")).collect();
             extensions.add(&held);
         }
-        Self { id: node.text(owl!("hasProjectId")), name: node.text(owl!("hasName")), extensions }
+        Self {
+            id: node.text(owl!("hasProjectId")),
+            name: node.text(owl!("hasName")),
+            extensions,
+            open_fields: node.texts(own!("partnersMayChange")).collect(),
+        }
     }
 
     fn describe(&self, about: &mut Statements<'_>) {
@@ -61,6 +66,7 @@ impl Described for Project {
             let (predicate, class) = list_terms(list);
             about.values(predicate, (list.name(), class), &self.extensions[list]);
         }
+        about.texts(own!("partnersMayChange"), &self.open_fields);
         about.users(own!("user"), &self.extensions.users);
     }
 }

@@ -1,6 +1,6 @@
 //! One document's triples, by subject.
 
-use super::terms::{self, StampTerms, owl};
+use super::terms::{self, StampTerms, owl, own};
 use super::{Described, Labels};
 use crate::bcf::{Date, Guid, Stamp, User, Vector};
 use foldhash::{HashMap, HashSet};
@@ -73,6 +73,11 @@ impl<'a> Node<'a> {
     /// Who made a viewpoint or an event, and when.
     pub fn recorded(self) -> Stamp {
         self.stamp(terms::RECORDED)
+    }
+
+    /// When a viewpoint came in a file.
+    pub fn imported(self) -> Option<Date> {
+        self.date(own!("importedAt"))
     }
 
     /// A topic's links to the containers of its comments and its viewpoints.

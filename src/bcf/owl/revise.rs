@@ -1,7 +1,7 @@
 //! Changes a document only where a field changed, so that what else its author said there stays.
 
 use super::reader::{subject_id, text};
-use super::terms::{self, owl};
+use super::terms::{self, owl, own};
 use foldhash::{HashMap, HashSet};
 use oxrdf::Triple;
 
@@ -81,6 +81,16 @@ fn is_independent(triple: &Triple) -> bool {
     triple.predicate.as_str() == terms::TYPE && INDEPENDENT.contains(&text(&triple.object))
 }
 
+/// A node of one of our classes, or a mere label. Any other, such as a person, is its author's.
+fn is_of_our_making(node: &[&Triple]) -> bool {
+    let has_our_class = |triple: &&Triple| {
+        triple.predicate.as_str() == terms::TYPE
+            && [owl!(""), own!("")].iter().any(|own| text(&triple.object).starts_with(own))
+    };
+    node.iter().any(has_our_class)
+        || node.iter().all(|triple| triple.predicate.as_str() == terms::LABEL)
+}
+
 struct Subjects<'a>(HashMap<&'a str, Vec<&'a Triple>>);
 
 impl<'a> Subjects<'a> {
@@ -104,6 +114,7 @@ impl<'a> Subjects<'a> {
             if let Some(part) = self.0.get(text(object)).filter(|_| !object.is_literal())
                 && text(object) != owner
                 && visited.insert(object)
+                && (object.is_blank_node() || is_of_our_making(part))
                 && !part.iter().copied().any(is_independent)
             {
                 triples.extend(part);

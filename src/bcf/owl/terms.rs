@@ -38,3 +38,14 @@ pub fn usual(predicate: &str) -> &str {
         other => other,
     }
 }
+
+/// Whether its object is said to have written something.
+pub fn names_an_author(predicate: &str) -> bool {
+    const OF_BCF: [&str; 4] = [
+        owl!("hasAuthor"),
+        owl!("hasCreationAuthor"),
+        owl!("hasTopicModifiedAuthor"),
+        owl!("hasCommentModifiedAuthor"),
+    ];
+    OF_BCF.contains(&predicate) || [RECORDED[1], ASSUMED[1]].contains(&predicate)
+}

@@ -41,6 +41,7 @@ impl Described for Viewpoint {
             scene_guid: node.text(own!("sceneGuid")).and_then(|guid| Guid::parse(&guid)),
             index: node.parsed(own!("index")),
             created: node.recorded(),
+            imported: node.imported(),
             orthogonal_camera: read_camera(node, ORTHOGONAL),
             perspective_camera: read_camera(node, PERSPECTIVE),
             lines: node.nodes(owl!("hasLines")).filter_map(line).collect(),
@@ -65,6 +66,7 @@ impl Described for Viewpoint {
         about.texts(own!("sceneGuid"), self.scene_guid);
         about.literals(own!("index"), self.index);
         about.stamp(RECORDED, &self.created);
+        about.date(own!("importedAt"), &self.imported);
         let snapshot =
             self.snapshot.iter().map(|url| Literal::new_typed_literal(url, xsd::ANY_URI));
         about.literals(owl!("hasSnapshot"), snapshot);

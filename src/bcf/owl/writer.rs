@@ -2,6 +2,7 @@
 
 use super::terms::{self, StampTerms};
 use crate::bcf::{Date, Guid, Stamp, User, Vector};
+use foldhash::HashMap;
 use oxrdf::vocab::xsd;
 use oxrdf::{Literal, NamedNode, Term, Triple};
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
@@ -17,7 +18,7 @@ pub struct Addresses {
     pub comments: String,
     pub viewpoints: String,
     /// The viewpoints and comments that lie elsewhere than usual.
-    pub elsewhere: Vec<(Guid, String)>,
+    pub elsewhere: HashMap<Guid, String>,
 }
 
 impl Addresses {
@@ -38,7 +39,7 @@ impl Addresses {
     }
 
     fn unusual(&self, guid: Guid) -> Option<String> {
-        self.elsewhere.iter().find(|(own, _)| *own == guid).map(|(_, iri)| iri.clone())
+        self.elsewhere.get(&guid).cloned()
     }
 }
 

@@ -4,6 +4,7 @@ use std::io::Cursor;
 
 fn export(issue: Issue, documents: &[Document], source: &Files, version: Version) -> Files {
     let directory = Directory::default();
+    let documents = &documents.iter().map(|own| (own.guid, own.clone())).collect();
     let mut writer =
         ArchiveWriter::new(Cursor::new(Vec::new()), version, &directory, documents).unwrap();
     let fetch = |location: &str| {
@@ -93,6 +94,7 @@ fn a_file_as_people_pack_and_save_it_reads_like_the_clean_one() {
             .into_bytes(),
         utf16(&format!("\u{feff}{MARKUP}")),
         utf16(MARKUP),
+        [MARKUP.as_bytes(), b"<!-- \xe9 -->"].concat(),
         encoding_rs::WINDOWS_1252.encode(MARKUP).0.into(),
     ] {
         let mut files = files("");
@@ -255,4 +257,24 @@ fn no_text_of_a_users_becomes_a_path_or_markup_in_an_export() {
             (&issue.topic.topic_type, &issue.comments)
         );
     }
+}
+
+#[test]
+fn an_export_of_version_3_has_exactly_one_camera_in_each_scene() {
+    let cameras = |change: fn(&mut Viewpoint)| {
+        let mut issue = full();
+        change(&mut issue.viewpoints[0]);
+        let own = read_all(&export(issue, &[], &files(MARKUP), Version::V3_0)).remove(0);
+        let viewpoint = &own.issue.viewpoints[0];
+        (
+            viewpoint.perspective_camera.as_ref().map(|own| own.extent == 75.0),
+            viewpoint.orthogonal_camera.is_some(),
+        )
+    };
+    assert_eq!(
+        cameras(|own| own.orthogonal_camera = own.perspective_camera.clone()),
+        (Some(true), false)
+    );
+    assert_eq!(cameras(|own| own.orthogonal_camera = own.perspective_camera.take()), (None, true));
+    assert_eq!(cameras(|own| own.perspective_camera = None), (Some(false), false));
 }

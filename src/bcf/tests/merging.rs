@@ -12,23 +12,23 @@ fn changed(mut topic: Topic, day: &str, change: impl FnOnce(&mut Topic)) -> Topi
     topic
 }
 
+fn merge(ours: &Topic, theirs: &Topic) -> merge::Merged {
+    merge::topics(ours, &[], theirs, true)
+}
+
 #[test]
 fn each_side_keeps_the_fields_that_only_it_changed() {
     let theirs = changed(full().topic, "2026-03-05", |topic| topic.title = "Theirs".into());
     for day in ["2026-03-04", "2026-03-06"] {
         let ours = changed(imported(), day, |topic| topic.priority = None);
-        let merged = merge::topics(&ours, &theirs);
+        let merged = merge(&ours, &theirs);
         assert_eq!(
             (merged.topic.title.as_str(), &merged.topic.priority, merged.kept.len()),
             ("Theirs", &None, 0)
         );
         assert_eq!(merged.topic.modified.date, date(day).max(date("2026-03-05")));
-        assert_eq!(merge::topics(&merged.topic, &theirs).topic, merged.topic);
-        assert_eq!(
-            merge::topics(&merged.topic, &full().topic).topic,
-            merged.topic,
-            "an older copy"
-        );
+        assert_eq!(merge(&merged.topic, &theirs).topic, merged.topic);
+        assert_eq!(merge(&merged.topic, &full().topic).topic, merged.topic, "an older copy");
     }
 }
 
@@ -39,12 +39,10 @@ fn where_both_changed_a_field_the_later_wins_and_our_references_stay() {
         topic.related_topics = vec![Guid::of(name)];
     };
     let ours = changed(imported(), "2026-03-05", |topic| link(topic, "ours"));
-    let earlier =
-        merge::topics(&ours, &changed(full().topic, "2026-03-04", |topic| link(topic, "theirs")));
+    let earlier = merge(&ours, &changed(full().topic, "2026-03-04", |topic| link(topic, "theirs")));
     assert_eq!((earlier.topic, earlier.kept), (ours.clone(), vec!["title", "related_topics"]));
     let later =
-        merge::topics(&ours, &changed(full().topic, "2026-03-06", |topic| link(topic, "theirs")))
-            .topic;
+        merge(&ours, &changed(full().topic, "2026-03-06", |topic| link(topic, "theirs"))).topic;
     assert_eq!(
         (later.title.as_str(), later.related_topics),
         ("theirs", ["theirs", "ours"].map(Guid::of).into())
@@ -54,7 +52,7 @@ fn where_both_changed_a_field_the_later_wins_and_our_references_stay() {
 #[test]
 fn a_tool_that_keeps_no_dates_still_updates_what_we_left_alone() {
     let theirs = Topic { topic_status: Some("Closed".into()), ..full().topic };
-    assert_eq!(merge::topics(&imported(), &theirs).topic.topic_status, theirs.topic_status);
+    assert_eq!(merge(&imported(), &theirs).topic.topic_status, theirs.topic_status);
 }
 
 #[test]
@@ -63,5 +61,50 @@ fn what_our_export_supplied_does_not_come_back_as_a_change() {
     let ours = Topic { imported: Some(merge::remember(&bare)), ..bare };
     let exported = archive::conform::topic(ours.clone(), Version::V3_0);
     assert_eq!(exported.topic_status.as_deref(), Some("Open"));
-    assert_eq!(merge::topics(&ours, &exported).topic, ours);
+    assert_eq!(merge(&ours, &exported).topic, ours);
+}
+
+#[test]
+fn a_version_that_lacks_a_field_does_not_clear_it() {
+    let theirs = changed(full().topic, "2026-03-05", |topic| topic.stage = None);
+    assert_eq!(merge::topics(&imported(), &[], &theirs, false).topic.stage.unwrap(), "Design");
+    assert_eq!(merge(&imported(), &theirs).topic.stage, None);
+}
+
+#[test]
+fn once_both_sides_have_a_value_the_file_can_go_back_to_the_earlier_one() {
+    let close = |topic: &mut Topic| topic.topic_status = Some("Closed".into());
+    let ours = changed(imported(), "2026-03-04", close);
+    let agreed = merge(&ours, &changed(full().topic, "2026-03-04", close));
+    assert!(!agreed.is_changed);
+    let reopened = merge(&agreed.topic, &changed(full().topic, "2026-03-05", |_| {}));
+    assert_eq!(reopened.topic.topic_status.unwrap(), "Open");
+}
+
+#[test]
+fn partners_changes_give_the_same_topic_in_any_order_even_within_one_millisecond() {
+    let change = |(day, status): (&str, &str)| {
+        let actions = vec![Action { kind: "status_updated".into(), value: Some(status.into()) }];
+        Change {
+            guid: Guid::of(status),
+            event: Event { date: date(day).unwrap(), actions, ..full().topic.creation_event() },
+        }
+    };
+    let changes = [("2026-03-04", "Early"), ("2026-03-05", "A"), ("2026-03-05", "B")].map(change);
+    let outcome = |order: [usize; 3]| {
+        let (mut topic, mut history, now) = (full().topic, Vec::new(), date("2026-04-01").unwrap());
+        for place in order {
+            history.push(changes[place].apply(
+                &mut topic,
+                &Vec::from_iter(&history),
+                &Project::default(),
+                &now,
+            ));
+        }
+        topic.topic_status.unwrap()
+    };
+    assert_ne!(outcome([0, 1, 2]), "Early");
+    for order in [[0, 2, 1], [1, 0, 2], [1, 2, 0], [2, 0, 1], [2, 1, 0]] {
+        assert_eq!(outcome(order), outcome([0, 1, 2]));
+    }
 }

@@ -12,7 +12,7 @@ fn addresses() -> Addresses {
         topic: IRI.into(),
         comments,
         viewpoints,
-        elsewhere: Vec::new(),
+        elsewhere: Default::default(),
     }
 }
 

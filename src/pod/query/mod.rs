@@ -7,8 +7,8 @@ pub(super) use partition::Partition;
 
 use super::{Access, Modes, PodError, Pods};
 use crate::identity::Agent;
-use crate::rdf::query::{Budget, ChosenGraphs, Query, ResultFormat};
-use crate::rdf::{Dataset, Role};
+use crate::rdf::query::{Budget, ChosenGraphs, Endpoints, Query, ResultFormat};
+use crate::rdf::{Dataset, DocumentSet, Graph, Role};
 use crate::store::{Kind, ResourcePath};
 use foldhash::HashSet;
 use partition::Visibility;
@@ -22,6 +22,19 @@ pub struct QueryRequest {
     pub table_format: Result<(&'static str, ResultFormat), String>,
     /// Likewise for CONSTRUCT and DESCRIBE.
     pub graph_format: Result<(&'static str, ResultFormat), String>,
+    pub beyond: Beyond,
+}
+
+pub type NamedGraph = (String, Arc<Graph>);
+/// With each document's name, or `None` for one that is not to be seen.
+pub type NamedDocuments = (Arc<DocumentSet>, Vec<Option<Arc<str>>>);
+
+/// What a query may use beyond the pod. Whoever adds to it has checked the agent's rights.
+#[derive(Default)]
+pub struct Beyond {
+    pub graphs: Vec<NamedGraph>,
+    pub documents: Vec<NamedDocuments>,
+    pub endpoints: Option<Arc<dyn Endpoints>>,
 }
 
 pub struct Answer {
@@ -56,9 +69,13 @@ impl Pods {
         let format = if query.gives_graph() { request.graph_format } else { request.table_format };
         let (media_type, format) = format.map_err(PodError::NotAcceptable)?;
         let chosen = request.chosen.or_else(|| query.chosen_graphs());
-        let dataset =
-            self.inspect(agent, |access| access.dataset(&access.query_scope(endpoint)?, chosen))?;
-        Ok(Answer { media_type, bytes: query.run(&dataset, format, budget)? })
+        let dataset = self.inspect(agent, |access| {
+            access.dataset(&access.query_scope(endpoint)?, chosen, &request.beyond)
+        })?;
+        Ok(Answer {
+            media_type,
+            bytes: query.run(&dataset, request.beyond.endpoints, format, budget)?,
+        })
     }
 }
 
@@ -75,14 +92,23 @@ impl Access<'_> {
         &self,
         root: &ResourcePath,
         chosen: Option<ChosenGraphs>,
+        beyond: &Beyond,
     ) -> Result<Dataset, PodError> {
+        let role_beyond = |name: &str| match &chosen {
+            None => Role { in_default: true, named: true },
+            Some(ChosenGraphs { default, named }) => {
+                let [in_default, named] =
+                    [default, named].map(|urls| urls.iter().any(|url| url == name));
+                Role { in_default, named }
+            }
+        };
         let paths = |urls: &[String]| -> HashSet<_> {
             urls.iter()
                 .filter(|url| !url.contains('#'))
                 .filter_map(|url| self.pods.base.path_of(url))
                 .collect()
         };
-        let chosen = chosen.map(|chosen| (paths(&chosen.default), paths(&chosen.named)));
+        let chosen = chosen.as_ref().map(|chosen| (paths(&chosen.default), paths(&chosen.named)));
         let inner = self.pods.conventions.partitions(self.snapshot, root)?;
         let mut partitions = vec![Partition::current(self, root, &inner)?];
         for container in &inner {
@@ -120,6 +146,14 @@ impl Access<'_> {
                 });
                 document_sets.push((batch.set.clone(), roles.collect()));
             }
+        }
+        for (name, graph) in &beyond.graphs {
+            dataset.add_graph(graph.clone(), name, role_beyond(name), name);
+        }
+        for (set, names) in &beyond.documents {
+            let roles =
+                names.iter().map(|name| name.as_deref().map(role_beyond).unwrap_or_default());
+            document_sets.push((set.clone(), roles.collect()));
         }
         document_sets.into_iter().for_each(|(set, roles)| dataset.add_documents(set, roles));
         Ok(dataset)

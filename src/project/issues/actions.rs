@@ -25,7 +25,11 @@ pub fn project_actions(access: &Access<'_>, local: &ResourcePath) -> Result<Acti
 impl View<'_> {
     pub fn topic_actions(&self, folder: &Folder) -> Actions {
         let may_update = self.may(Modes::WRITE, &folder.topic.path);
-        allowed(TOPIC_UPDATES.map(|update| (update, may_update)).into_iter().chain([
+        let may_ask =
+            folder.topic.path.is_outside_pods() && self.may(Modes::APPEND, &folder.changes);
+        let updates =
+            TOPIC_UPDATES.map(|update| (update, may_update || (may_ask && update == "update")));
+        allowed(updates.into_iter().chain([
             ("createComment", self.may(Modes::APPEND, &folder.comments)),
             ("createViewpoint", self.may(Modes::APPEND, &folder.viewpoints)),
             ("delete", self.may_delete(&folder.topic)),
@@ -44,9 +48,14 @@ impl View<'_> {
     }
 
     fn may_delete(&self, spot: &Spot) -> bool {
+        let is_inner = |holder: &&ResourcePath| {
+            spot.path.is_container() && holder.as_str().starts_with(spot.path.as_str())
+        };
+        let mut inner = self.index.acl_holders.0.iter().filter(is_inner);
         let container = spot.path.parent().filter(|container| container != self.local());
         self.may(Modes::WRITE, &spot.path)
             && container.is_some_and(|container| self.may(Modes::WRITE, &container))
+            && inner.all(|holder| self.may(Modes::WRITE, holder))
     }
 }
 

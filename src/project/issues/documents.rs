@@ -1,11 +1,14 @@
-//! The files that come with issues: the project's documents, and images and snippets.
+//! The project's documents, and any file on its way into the pod.
 
 use super::View;
+use super::view::Held;
 use super::writer::put_triples;
 use crate::bcf::owl::{Addresses, Described, Labels, Reader};
 use crate::bcf::{Document, Guid, media};
-use crate::pod::{Edit, Modes, PodError, Pods};
-use crate::store::{Body, Kind, Resource, ResourcePath};
+use crate::pod::{Edit, PodError, Pods};
+use crate::store::{Body, ContentHash, Kind, Resource, ResourcePath};
+use foldhash::HashSet;
+use oxrdf::Triple;
 
 /// Bytes that are ready to be committed.
 #[derive(Clone)]
@@ -18,7 +21,8 @@ pub struct StoredFile {
 
 pub struct Listed {
     pub document: Document,
-    pub resource: Resource,
+    pub hash: ContentHash,
+    modified: i64,
     /// Whether it came through the API or in a BCF file.
     pub is_from_bcf: bool,
 }
@@ -39,7 +43,7 @@ impl StoredFile {
         })
     }
 
-    pub(super) fn put(&self, edit: &Edit<'_>, path: &ResourcePath) -> Result<(), PodError> {
+    pub fn put(&self, edit: &Edit<'_>, path: &ResourcePath) -> Result<(), PodError> {
         edit.put(path, Kind::Binary, self.media_type, &self.body).map(drop)
     }
 }
@@ -60,48 +64,51 @@ pub fn add_document(
 }
 
 impl View<'_> {
-    /// Every file in `documents/`, however it got there, oldest first.
+    /// Every file in any office's `documents/`, however it got there, oldest first.
     pub fn documents(&self) -> Result<Vec<Listed>, PodError> {
-        let mut files = self.access.snapshot.subtree(&self.local().join("documents/"), &[])?;
-        files.retain(|file| self.is_readable_file(file));
-        files.sort_by_key(|file| file.revision);
-        files.into_iter().map(|file| self.listed(file)).collect()
+        let files = self.access.snapshot.subtree(&self.local().join("documents/"), &[])?;
+        let own =
+            files.iter().filter(|file| self.is_readable_file(file)).map(|file| self.listed(file));
+        let mut all = own.collect::<Result<Vec<_>, _>>()?;
+        for Held { replica, .. } in self.partners {
+            all.extend(replica.documents().map(|entry| {
+                let hash = blake3::Hash::from_hex(&entry.tag).map(Into::into).unwrap_or_default();
+                Listed::new(
+                    &entry.url,
+                    &replica.triples(&format!("{}.meta", entry.url)),
+                    hash,
+                    entry.modified,
+                )
+            }));
+        }
+        let mut seen = HashSet::default();
+        all.retain(|listed| seen.insert(listed.document.guid));
+        all.sort_by(|a, b| {
+            (a.modified, &a.document.location).cmp(&(b.modified, &b.document.location))
+        });
+        Ok(all)
     }
 
     pub fn document(&self, guid: Guid) -> Result<Option<Listed>, PodError> {
         let usual = self.local().join(&format!("documents/{}", guid.lower_case()));
         match self.access.snapshot.resource(&usual)?.filter(|file| self.is_readable_file(file)) {
-            Some(file) => self.listed(file).map(Some),
+            Some(file) => self.listed(&file).map(Some),
             None => Ok(self.documents()?.into_iter().find(|listed| listed.document.guid == guid)),
         }
     }
 
-    /// A link can lead anywhere, but BCF gives out only what lies with the topics or the documents.
-    pub fn file(&self, location: &str) -> Result<Option<Resource>, PodError> {
-        let documents = self.local().join("documents/");
-        let is_within = |path: &ResourcePath| {
-            self.index.is_under_a_root(path) || path.as_str().starts_with(documents.as_str())
-        };
-        let Some(path) = self.access.pods.base.path_of(location).filter(is_within) else {
-            return Ok(None);
-        };
-        Ok(self.access.snapshot.resource(&path)?.filter(|file| self.is_readable_file(file)))
-    }
-
-    pub fn bytes(&self, location: &str) -> Result<Option<bytes::Bytes>, PodError> {
-        Ok(self.file(location)?.map(|file| self.access.snapshot.bytes(&file)).transpose()?)
-    }
-
-    fn is_readable_file(&self, file: &Resource) -> bool {
-        matches!(file.kind, Kind::Binary | Kind::Document) && self.may(Modes::READ, &file.path)
-    }
-
-    fn listed(&self, resource: Resource) -> Result<Listed, PodError> {
-        let description = self.access.snapshot.resource(&resource.path.description())?;
+    fn listed(&self, file: &Resource) -> Result<Listed, PodError> {
+        let description = self.access.snapshot.resource(&file.path.description())?;
         let triples = description.map_or(Ok(Vec::new()), |own| self.access.triples(&own))?;
-        let (url, labels) = (self.access.pods.base.url(&resource.path), Labels::default());
-        let reader = Reader::new(&triples, &labels);
-        let node = reader.node(&url);
-        Ok(Listed { document: Document::read(node), is_from_bcf: node.is::<Document>(), resource })
+        Ok(Listed::new(&self.access.pods.base.url(&file.path), &triples, file.hash, file.modified))
+    }
+}
+
+impl Listed {
+    fn new(url: &str, description: &[Triple], hash: ContentHash, modified: i64) -> Self {
+        let labels = Labels::default();
+        let reader = Reader::new(description, &labels);
+        let node = reader.node(url);
+        Self { document: Document::read(node), is_from_bcf: node.is::<Document>(), hash, modified }
     }
 }

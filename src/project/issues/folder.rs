@@ -6,6 +6,7 @@ use crate::bcf::{Guid, Topic};
 use crate::identity::BaseUrl;
 use crate::pod::PodError;
 use crate::store::ResourcePath;
+use foldhash::HashMap;
 use std::sync::Arc;
 
 /// An IRI, and the resource that describes it.
@@ -22,10 +23,12 @@ pub struct Folder {
     pub topic: Spot,
     pub comments: ResourcePath,
     pub viewpoints: ResourcePath,
+    /// For changes to a partner's topic.
+    pub changes: ResourcePath,
     /// For a snippet and attachments.
     pub files: ResourcePath,
     /// The comments and viewpoints that lie elsewhere than they would.
-    pub(super) parts: Vec<(Guid, Spot)>,
+    pub(super) parts: HashMap<Guid, Spot>,
     pub(super) labels: Arc<Labels>,
     pub(super) highest_number: u64,
 }
@@ -45,6 +48,10 @@ impl Folder {
         self.part(guid, &self.viewpoints, "/", base)
     }
 
+    pub(super) fn change(&self, guid: Guid, base: &BaseUrl) -> Spot {
+        self.part(guid, &self.changes, "", base)
+    }
+
     pub(super) fn addresses(&self, base: &BaseUrl) -> Addresses {
         Addresses {
             project: base.url(&self.local),
@@ -56,14 +63,14 @@ impl Folder {
     }
 
     fn part(&self, guid: Guid, container: &ResourcePath, end: &str, base: &BaseUrl) -> Spot {
-        match self.parts.iter().find(|(own, _)| *own == guid) {
-            Some((_, spot)) => spot.clone(),
+        match self.parts.get(&guid) {
+            Some(spot) => spot.clone(),
             None => Spot::at(container.join(&format!("{}{end}", guid.lower_case())), base),
         }
     }
 }
 
-impl View<'_> {
+impl<'a> View<'a> {
     /// Of a topic that is yet to be made.
     pub fn new_folder(&self, guid: Guid) -> Folder {
         let container = self.local().join(&format!("topics/{}/", guid.lower_case()));
@@ -73,7 +80,11 @@ impl View<'_> {
     /// As usual for where the topic lies, without reading it.
     pub fn usual_folder(&self, topic: &Placed<Topic>) -> Folder {
         let container = match &topic.spot.path {
-            own if own.is_container() && !self.index.roots.contains(own) => own.clone(),
+            // We keep our parts of a partner's topic where the topic would lie if it were ours.
+            _ if topic.home.is_some() => self.new_folder(topic.value.guid).topic.path,
+            own if own.is_container() && !topic.spot.iri.contains('#') && !self.is_root(own) => {
+                own.clone()
+            }
             // A document may have the name that its folder would have.
             _ => self.local().join(&format!("topics/{}.parts/", topic.value.guid.lower_case())),
         };
@@ -81,19 +92,17 @@ impl View<'_> {
     }
 
     /// Follows the topic's own links, and knows the parts that lie elsewhere than they would.
-    pub fn folder(&self, topic: &Placed<Topic>) -> Result<Folder, PodError> {
+    pub fn folder(&self, topic: &'a Placed<Topic>) -> Result<Folder, PodError> {
         let (mut folder, base) = (self.usual_folder(topic), &self.access.pods.base);
-        let resource =
-            self.access.snapshot.resource(&topic.spot.path)?.ok_or(PodError::NotFound)?;
-        let triples = self.access.triples(&resource)?;
-        let links =
-            Reader::new(&triples, &self.index.labels).node(&topic.spot.iri).part_containers();
+        let resource = self.access.snapshot.resource(&topic.spot.path)?;
+        let triples = resource.map_or(Ok(Vec::new()), |own| self.access.triples(&own))?;
+        let links = Reader::new(&triples, &folder.labels).node(&topic.spot.iri).part_containers();
         for (container, link) in
             [&mut folder.comments, &mut folder.viewpoints].into_iter().zip(links)
         {
             let linked = link.and_then(|url| base.path_of(&url));
-            if let Some(linked) =
-                linked.filter(|path| path.is_container() && self.index.is_under_a_root(path))
+            if let Some(linked) = linked
+                .filter(|path| path.is_container() && self.index.is_under_a_root(self.access, path))
             {
                 *container = linked;
             }
@@ -113,15 +122,20 @@ impl View<'_> {
         Ok(folder)
     }
 
+    fn is_root(&self, container: &ResourcePath) -> bool {
+        self.index.contents.settings.roots.contains(&self.access.pods.base.url(container))
+    }
+
     fn folder_in(&self, container: &ResourcePath, topic: Spot) -> Folder {
         Folder {
             local: self.local().clone(),
             topic,
             comments: container.join("comments/"),
             viewpoints: container.join("viewpoints/"),
+            changes: container.join("changes/"),
             files: container.join("files/"),
-            parts: Vec::new(),
-            labels: self.index.labels.clone(),
+            parts: HashMap::default(),
+            labels: self.index.contents.settings.labels.clone(),
             highest_number: self.index.highest_number,
         }
     }

@@ -3,8 +3,8 @@
 
 use super::local_of;
 use super::writer::{now, put_triples};
-use crate::bcf::owl::{Addresses, Described, Labels, Node, Reader};
-use crate::bcf::{Comment, Date, Event, Stamp, Topic, Tracked, User};
+use crate::bcf::owl::{self, Addresses, Described, Labels, Node, Reader};
+use crate::bcf::{Comment, Date, Event, Guid, Stamp, Topic, Tracked, User};
 use crate::pod::{Access, Edit, PodError};
 use crate::project::place::EVENTS_SUFFIX;
 use crate::store::{Kind, Resource, ResourcePath};
@@ -17,12 +17,15 @@ pub fn record_rewrite(
     earlier: &[Triple],
     resource: &Resource,
 ) -> Result<(), PodError> {
-    if resource.path != previous.path || resource.kind != previous.kind {
+    if resource.path != previous.path
+        || resource.kind != previous.kind
+        || !owl::describes_issues(earlier)
+    {
         return Ok(());
     }
     let local =
         local_of(&resource.path).map(|local| edit.snapshot.resource(&local)).transpose()?.flatten();
-    let labels = crate::bcf::owl::labels(&edit.triples(&local.ok_or(PodError::NotFound)?)?);
+    let labels = owl::labels(&edit.triples(&local.ok_or(PodError::NotFound)?)?);
     let later = edit.triples(resource)?;
     let readers = [earlier, &later].map(|triples| Reader::new(triples, &labels));
     record_each::<Topic>(edit, previous, &readers, |node| node.id.into())?;
@@ -38,26 +41,57 @@ pub fn forget_history(edit: &Edit<'_>, path: &ResourcePath) -> Result<(), PodErr
     }
 }
 
-pub(super) fn record<T: Tracked>(
+/// For one thing in a document that stays.
+pub(super) fn forget_subject(
+    edit: &Edit<'_>,
+    path: &ResourcePath,
+    subject: Guid,
+) -> Result<(), PodError> {
+    let Some(path) = events_path(path) else { return Ok(()) };
+    let (stored, labels) = (stored_triples(edit, &path)?, Labels::default());
+    let reader = Reader::new(&stored, &labels);
+    let mut kept: Option<Vec<Triple>> = None;
+    for event in reader.instances::<Event>().filter(|&node| Event::read(node).subject == subject) {
+        kept = Some(owl::without(kept.as_ref().unwrap_or(&stored), event.id));
+    }
+    kept.map_or(Ok(()), |kept| put_triples(edit, &path, Kind::Document, &kept))
+}
+
+/// `None` if no field that has events differs. What `stamp` lacks is the agent, now.
+pub(super) fn event_between<T: Tracked>(
+    edit: &Edit<'_>,
+    [before, after]: [&T; 2],
+    stamp: &Stamp,
+) -> Option<Event> {
+    let (actions, made_now) = (after.actions_since(before), now(edit.agent));
+    let (date, author) = stamp.or(&made_now);
+    let event = Event {
+        subject: after.guid(),
+        date: date.clone(),
+        author: author.clone(),
+        actions,
+        change: None,
+        is_imported: false,
+    };
+    Some(event).filter(|event| !event.actions.is_empty())
+}
+
+pub(super) fn append<T: Tracked>(
     edit: &Edit<'_>,
     path: &ResourcePath,
     topic: &str,
-    [before, after]: [&T; 2],
-    stamp: &Stamp,
+    before: &T,
+    event: Event,
 ) -> Result<(), PodError> {
-    let actions = after.actions_since(before);
-    let Some(path) = events_path(path).filter(|_| !actions.is_empty()) else { return Ok(()) };
+    let Some(path) = events_path(path) else { return Ok(()) };
     let mut triples = stored_triples(edit, &path)?;
-    let (recorded, made_now) = (events_in(&triples), now(edit.agent));
-    let is_first = recorded.iter().all(|event| event.subject != before.guid());
-    let (date, author) = stamp.or(&made_now);
-    let change =
-        Event { subject: after.guid(), date: date.clone(), author: author.clone(), actions };
+    let is_first = events_in(&triples).iter().all(|event| event.subject != before.guid());
     let addresses = Addresses { topic: topic.into(), ..Addresses::default() };
-    let new = is_first.then(|| before.creation_event()).into_iter().chain([change]);
-    for (event, number) in new.zip(recorded.len() + 1..) {
-        triples
-            .extend(event.triples(&format!("{}#{number}", edit.pods.base.url(&path)), &addresses));
+    let (url, revision) = (edit.pods.base.url(&path), edit.snapshot.revision()?);
+    for (event, part) in
+        is_first.then(|| (before.creation_event(), "-first")).into_iter().chain([(event, "")])
+    {
+        triples.extend(event.triples(&format!("{url}#{revision}{part}"), &addresses));
     }
     put_triples(edit, &path, Kind::Document, &triples)
 }
@@ -66,32 +100,39 @@ pub(super) fn events_in(triples: &[Triple]) -> Vec<Event> {
     Reader::new(triples, &Labels::default()).instances::<Event>().map(Event::read).collect()
 }
 
-/// Where the triples do not say who made it and when, the first write that is on record does.
+pub(super) fn events_of(
+    access: &Access<'_>,
+    path: &ResourcePath,
+    subject: Guid,
+) -> Result<Vec<Event>, PodError> {
+    let triples = events_path(path).map(|path| stored_triples(access, &path)).transpose()?;
+    Ok(events_in(&triples.unwrap_or_default())
+        .into_iter()
+        .filter(|event| event.subject == subject)
+        .collect())
+}
+
+/// The first write of `subject` that is on record.
+pub(super) fn first_write(
+    access: &Access<'_>,
+    resource: &Resource,
+    subject: Guid,
+) -> Result<Stamp, PodError> {
+    if let Some(event) = events_of(access, &resource.path, subject)?.into_iter().next() {
+        return Ok(Stamp { date: Some(event.date), author: Some(event.author) });
+    }
+    let (agent, time) =
+        access.snapshot.origin(resource.revision)?.unwrap_or((None, resource.modified));
+    Ok(Stamp { date: Some(Date::at(time)), author: agent.map(User::WebId) })
+}
+
 pub(super) fn read_dated<T: Tracked + Described>(
     access: &Access<'_>,
     resource: &Resource,
     node: Node<'_>,
 ) -> Result<T, PodError> {
     let mut value = T::read(node);
-    let guid = value.guid();
-    let (created, assumed) = value.stamps_mut();
-    if created.completed(assumed).is_whole() {
-        return Ok(value);
-    }
-    let events =
-        events_path(&resource.path).map(|path| stored_triples(access, &path)).transpose()?;
-    let first = match events_in(&events.unwrap_or_default())
-        .into_iter()
-        .find(|event| event.subject == guid)
-    {
-        Some(event) => Stamp { date: Some(event.date), author: Some(event.author) },
-        None => {
-            let (agent, time) =
-                access.snapshot.origin(resource.revision)?.unwrap_or((None, resource.modified));
-            Stamp { date: Some(Date::at(time)), author: agent.map(User::WebId) }
-        }
-    };
-    *assumed = created.lacking(&assumed.completed(&first));
+    value.assume(|guid| first_write(access, resource, guid))?;
     Ok(value)
 }
 
@@ -102,13 +143,19 @@ fn record_each<T: Tracked + Described>(
     topic_of: fn(Node<'_>) -> String,
 ) -> Result<(), PodError> {
     for node in later.instances::<T>() {
-        let (after, was) = (T::read(node), earlier.node(node.id));
+        let was = earlier.node(node.id);
         if was.is::<T>()
-            && was.guid() == after.guid()
-            && !after.actions_since(&T::read(was)).is_empty()
+            && was.guid() == node.guid()
+            && let Some(event) =
+                event_between(edit, [&T::read(was), &T::read(node)], &Stamp::default())
         {
-            let before = read_dated(edit, previous, was)?;
-            record(edit, &previous.path, &topic_of(node), [&before, &after], &Stamp::default())?;
+            append(
+                edit,
+                &previous.path,
+                &topic_of(node),
+                &read_dated::<T>(edit, previous, was)?,
+                event,
+            )?;
         }
     }
     Ok(())

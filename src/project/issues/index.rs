@@ -1,80 +1,42 @@
-//! All topics of one project, with their comments and events, as of one revision. It holds nobody's rights.
+//! The contents of one of our own projects as of one revision, kept current from the change log.
 
+use super::contents::{Contents, Origin, Parsed, Settings, subject_of_events};
+use super::history;
 use super::numbers::number_in;
-use super::{Spot, history};
-use crate::bcf::owl::{self, Described, Labels, Node, Reader};
-use crate::bcf::{Comment, Event, Guid, Project, Stamp, Topic, Viewpoint};
 use crate::pod::{Access, AclHolders, PodError, Validators};
-use crate::project::{Area, Place};
-use crate::store::{Kind, Resource, ResourcePath};
-use foldhash::{HashMap, HashSet};
-use oxrdf::Triple;
-use std::sync::Arc;
+use crate::rdf::{self, Syntax};
+use crate::store::{Action, Kind, Resource, ResourcePath};
+use foldhash::HashSet;
+use rayon::prelude::*;
 use std::sync::atomic::{AtomicI64, Ordering};
 
 /// Past this many changes, reading everything anew is no slower.
 const MAX_CHANGES: u32 = 100_000;
-const MAX_DOCUMENT_BYTES: u64 = 64 << 20;
-/// They hold nothing that is looked for here, whatever links to them.
-const FOREIGN_CONTAINERS: [&str; 2] = ["derived/", "models/"];
+pub const MAX_DOCUMENT_BYTES: u64 = 64 << 20;
+/// Fewer are parsed in place: rayon's threads may all be converting a model.
+pub const WORTH_THREADS: usize = 500;
+const DOCUMENTS_AT_ONCE: usize = 4096;
 
 pub struct Index {
     pub local: ResourcePath,
     /// Negative until it is built.
     unchanged_until: AtomicI64,
-    pub project: Project,
-    pub labels: Arc<Labels>,
-    /// The containers that topics are looked for in.
-    pub roots: Vec<ResourcePath>,
+    pub contents: Contents,
     /// Below `local/`.
     pub acl_holders: AclHolders,
-    /// Two documents can claim one GUID.
-    pub topics: ByGuid<Topic>,
-    /// These two by what their link to their topic stands for.
-    pub comments: ByGuid<Comment>,
-    pub viewpoints: ByGuid<ViewpointSummary>,
-    /// By the resource that they tell of.
-    pub events: HashMap<ResourcePath, Vec<Event>>,
-    /// Every `server_assigned_id` that was seen, also those of deleted topics.
-    pub assigned_ids: HashSet<String>,
+    /// Of any topic's id that was seen.
     pub highest_number: u64,
-    /// Under which keys each document's contents are filed.
-    keys: HashMap<ResourcePath, Vec<Guid>>,
-}
-
-type ByGuid<T> = HashMap<Guid, Vec<Arc<Placed<T>>>>;
-
-pub struct Placed<T> {
-    pub value: T,
-    pub spot: Spot,
-    /// What its IRI stands for, which for a document of a client's own making is not its GUID.
-    pub key: Guid,
-    pub validators: Validators,
-    pub revision: i64,
-}
-
-/// A viewpoint can list a whole model, so the rest of it is read when it is asked for.
-pub struct ViewpointSummary {
-    pub guid: Guid,
-    pub created: Stamp,
 }
 
 impl Index {
     pub fn new(local: ResourcePath) -> Self {
+        let (contents, acl_holders) = Default::default();
         Self {
             local,
             unchanged_until: AtomicI64::new(-1),
-            project: Project::default(),
-            labels: Arc::default(),
-            roots: Vec::new(),
-            acl_holders: AclHolders::default(),
-            topics: ByGuid::default(),
-            comments: ByGuid::default(),
-            viewpoints: ByGuid::default(),
-            events: HashMap::default(),
-            assigned_ids: HashSet::default(),
+            contents,
+            acl_holders,
             highest_number: 0,
-            keys: HashMap::default(),
         }
     }
 
@@ -90,157 +52,99 @@ impl Index {
     pub fn catch_up(&mut self, access: &Access<'_>) -> Result<(), PodError> {
         // If this fails half-way, the next reader starts from nothing.
         let known = self.unchanged_until.swap(-1, Ordering::Relaxed);
-        let changes = match known {
-            ..0 => None,
-            _ => Some(access.snapshot.changes_after(known, self.local.as_str(), MAX_CHANGES)?),
-        };
-        let changes = changes.filter(|changes| changes.len() < MAX_CHANGES as usize);
-        let changed = changes
-            .map(|changes| HashSet::from_iter(changes.into_iter().map(|change| change.path)));
-        match changed {
-            Some(changed) if !changed.contains(&self.local) || self.reread_project(access)? => {
-                for path in changed {
-                    self.forget(&path);
-                    if let Some(resource) = access.snapshot.resource(&path)? {
-                        self.file(access, &resource)?;
-                    }
-                }
+        let mut changed = changed_paths(access, &self.local, known)?;
+        if changed.as_ref().is_none_or(|changed| changed.contains(&self.local)) {
+            let local = access.snapshot.resource(&self.local)?.ok_or(PodError::NotFound)?;
+            let settings =
+                Settings::read(&access.pods.base.url(&self.local), &access.triples(&local)?);
+            if changed.is_none() || !settings.reads_like(&self.contents.settings) {
+                (*self, changed) = (Self::new(self.local.clone()), None);
             }
-            _ => self.rebuild(access)?,
+            self.contents.settings = settings;
         }
+        let resources = match changed {
+            None => access.snapshot.subtree(&self.local, &[self.local.join("derived/")])?,
+            Some(changed) => {
+                self.contents.forget(&self.local, &changed);
+                changed
+                    .iter()
+                    .filter_map(ResourcePath::acl_subject)
+                    .for_each(|holder| _ = self.acl_holders.0.remove(&holder));
+                changed
+                    .iter()
+                    .filter_map(|path| access.snapshot.resource(path).transpose())
+                    .collect::<Result<_, _>>()?
+            }
+        };
+        resources.chunks(DOCUMENTS_AT_ONCE).try_for_each(|some| self.file(access, some))?;
         self.unchanged_until = access.snapshot.revision()?.into();
         Ok(())
     }
 
-    pub fn is_under_a_root(&self, path: &ResourcePath) -> bool {
-        let path = path.as_str();
-        let in_local = path.strip_prefix(self.local.as_str()).unwrap_or_default();
-        self.roots.iter().any(|root| path.starts_with(root.as_str()))
-            && !FOREIGN_CONTAINERS.iter().any(|name| in_local.starts_with(name))
+    pub fn is_under_a_root(&self, access: &Access<'_>, path: &ResourcePath) -> bool {
+        let in_local = path.as_str().strip_prefix(self.local.as_str()).unwrap_or_default();
+        self.contents.settings.is_under_a_root(&access.pods.base.url(path))
+            && !["derived/", "models/"].iter().any(|name| in_local.starts_with(name))
     }
 
-    fn rebuild(&mut self, access: &Access<'_>) -> Result<(), PodError> {
-        *self = Self::new(self.local.clone());
-        self.reread_project(access)?;
-        let skipped = FOREIGN_CONTAINERS.map(|name| self.local.join(name));
-        access
-            .snapshot
-            .subtree(&self.local, &skipped)?
-            .iter()
-            .try_for_each(|one| self.file(access, one))
-    }
-
-    /// Returns whether the topics still read as they did.
-    fn reread_project(&mut self, access: &Access<'_>) -> Result<bool, PodError> {
-        let local = access.snapshot.resource(&self.local)?.ok_or(PodError::NotFound)?;
-        let triples = access.triples(&local)?;
-        let labels = owl::labels(&triples);
-        let reader = Reader::new(&triples, &labels);
-        let (mut project, mut roots) = (Project::default(), vec![self.local.join("topics/")]);
-        for node in reader.instances::<Project>() {
-            project.absorb(Project::read(node));
-            let linked =
-                owl::topic_containers(node).filter_map(|url| access.pods.base.path_of(&url));
-            roots.extend(linked.filter(|root| {
-                root.is_container() && root.ancestors().any(|above| above == self.local)
-            }));
-        }
-        let is_same = roots == self.roots && labels == *self.labels;
-        (self.project, self.roots, self.labels) = (project, roots, Arc::new(labels));
-        Ok(is_same)
-    }
-
-    fn forget(&mut self, path: &ResourcePath) {
-        if let Some(holder) = path.acl_subject() {
-            self.acl_holders.0.remove(&holder);
-        } else if let Some(subject) = subject_of_events(path) {
-            self.events.remove(&subject);
-        }
-        for key in self.keys.remove(path).unwrap_or_default() {
-            unfile(&mut self.topics, key, path);
-            unfile(&mut self.comments, key, path);
-            unfile(&mut self.viewpoints, key, path);
-        }
-    }
-
-    fn file(&mut self, access: &Access<'_>, resource: &Resource) -> Result<(), PodError> {
-        let path = &resource.path;
-        let is_rdf = matches!(resource.kind, Kind::Document | Kind::Container);
-        if let Some(holder) = path.acl_subject() {
-            self.acl_holders.0.extend(Some(holder).filter(|holder| *holder != self.local));
-        } else if !is_rdf || !(1..=MAX_DOCUMENT_BYTES).contains(&resource.size) {
-        } else if let Some(subject) = subject_of_events(path) {
-            self.events.insert(subject, history::events_in(&access.triples(resource)?));
-        } else if self.is_under_a_root(path) {
-            self.file_contents(access, resource, &access.triples(resource)?)?;
-        }
-        Ok(())
-    }
-
-    fn file_contents(
-        &mut self,
-        access: &Access<'_>,
-        resource: &Resource,
-        triples: &[Triple],
-    ) -> Result<(), PodError> {
-        let labels = self.labels.clone();
-        let (reader, mut keys) = (Reader::new(triples, &labels), Vec::new());
-        for node in reader.instances::<Topic>() {
-            let topic: Topic = history::read_dated(access, resource, node)?;
-            if let Some(id) = &topic.server_assigned_id {
-                self.highest_number = self.highest_number.max(number_in(id));
-                self.assigned_ids.insert(id.clone());
+    fn file(&mut self, access: &Access<'_>, resources: &[Resource]) -> Result<(), PodError> {
+        let holders = resources.iter().filter_map(|resource| resource.path.acl_subject());
+        self.acl_holders.0.extend(holders.filter(|holder| *holder != self.local));
+        let mut documents = Vec::new();
+        for resource in resources {
+            let subject = subject_of_events(&self.local, &resource.path);
+            if matches!(resource.kind, Kind::Document | Kind::Container)
+                && (1..=MAX_DOCUMENT_BYTES).contains(&resource.size)
+                && (subject.is_some() || self.is_under_a_root(access, &resource.path))
+            {
+                documents.push((resource, subject, access.snapshot.bytes(resource)?));
             }
-            keys.push(file(&mut self.topics, topic.guid, topic, node, resource));
         }
-        for node in reader.instances::<Comment>() {
-            let comment = history::read_dated(access, resource, node)?;
-            keys.push(file(&mut self.comments, node.topic_key(), comment, node, resource));
-        }
-        for node in reader.instances::<Viewpoint>() {
-            let summary = ViewpointSummary { guid: node.guid(), created: node.recorded() };
-            keys.push(file(&mut self.viewpoints, node.topic_key(), summary, node, resource));
-        }
-        if !keys.is_empty() {
-            self.keys.insert(resource.path.clone(), keys);
+        let (base, labels) = (&access.pods.base, &self.contents.settings.labels);
+        let parse =
+            |(resource, subject, bytes): &(&Resource, Option<ResourcePath>, bytes::Bytes)| {
+                let (path, syntax) =
+                    (resource.path.clone(), Syntax::readable(&resource.content_type));
+                let triples =
+                    rdf::parse(bytes, syntax.unwrap_or(Syntax::Turtle), &base.url(&path))?;
+                let origin = |path| Origin {
+                    path,
+                    home: None,
+                    validators: Validators::of(resource),
+                    revision: resource.revision,
+                };
+                Ok::<_, PodError>(match subject {
+                    Some(subject) => Parsed::of_events(path, subject.clone(), &triples),
+                    None => Parsed::of_things(origin(path), &triples, labels),
+                })
+            };
+        let parsed: Vec<_> = documents.par_iter().with_min_len(WORTH_THREADS).map(parse).collect();
+        for (parsed, (resource, ..)) in parsed.into_iter().zip(documents) {
+            let mut parsed = parsed?;
+            parsed.complete(|guid| history::first_write(access, resource, guid))?;
+            let numbers = parsed
+                .topics()
+                .filter_map(|topic| topic.server_assigned_id.as_deref())
+                .map(number_in);
+            self.highest_number = numbers.fold(self.highest_number, u64::max);
+            self.contents.insert(parsed);
         }
         Ok(())
     }
 }
 
-fn subject_of_events(path: &ResourcePath) -> Option<ResourcePath> {
-    match Place::of(path) {
-        Place::InProject { area: Area::Events { subject }, .. } if !path.is_container() => {
-            Some(subject)
-        }
-        _ => None,
+/// `None` where it is better to start from nothing, as for a project that was made anew.
+pub fn changed_paths(
+    access: &Access<'_>,
+    local: &ResourcePath,
+    since: i64,
+) -> Result<Option<HashSet<ResourcePath>>, PodError> {
+    if since < 0 {
+        return Ok(None);
     }
-}
-
-/// Keeps each list in the order of writing.
-fn file<T>(
-    lists: &mut ByGuid<T>,
-    key: Guid,
-    value: T,
-    node: Node<'_>,
-    resource: &Resource,
-) -> Guid {
-    let spot = Spot { iri: node.id.into(), path: resource.path.clone() };
-    let (validators, revision) = (Validators::of(resource), resource.revision);
-    let list = lists.entry(key).or_default();
-    let place = list.partition_point(|earlier| earlier.revision <= revision);
-    list.insert(
-        place,
-        Arc::new(Placed { value, spot, key: Guid::in_iri(node.id), validators, revision }),
-    );
-    key
-}
-
-fn unfile<T>(lists: &mut ByGuid<T>, key: Guid, path: &ResourcePath) {
-    if let Some(list) = lists.get_mut(&key) {
-        list.retain(|placed| placed.spot.path != *path);
-        if list.is_empty() {
-            lists.remove(&key);
-        }
-    }
+    let changes = access.snapshot.changes_after(since, local.as_str(), MAX_CHANGES)?;
+    let is_remade =
+        changes.iter().any(|change| change.path == *local && change.action == Action::Create);
+    let is_usable = changes.len() < MAX_CHANGES as usize && !is_remade;
+    Ok(is_usable.then(|| changes.into_iter().map(|change| change.path).collect()))
 }

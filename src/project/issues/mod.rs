@@ -5,41 +5,50 @@
 //! checks again in its commit, through a [`Writer`].
 
 mod actions;
+mod changes;
+pub mod contents;
 mod documents;
+mod events;
 mod export;
+mod files;
 mod folder;
 mod history;
 mod import;
-mod index;
+pub mod index;
 mod lookup;
 mod models;
 mod numbers;
 mod people;
+mod removal;
 mod settings;
 mod view;
 mod writer;
 
 pub use actions::project_actions;
+pub use contents::{Placed, ViewpointSummary};
 pub use documents::{StoredFile, add_document};
 pub use export::Format;
+pub use files::FileHandle;
 pub use folder::{Folder, Spot};
 pub use history::{forget_history, record_rewrite};
-pub use index::{Placed, ViewpointSummary};
 pub use lookup::{Found, find_project, list_projects};
 pub use settings::change_project;
 pub use view::View;
-pub use writer::Writer;
+pub use writer::{Writer, put_triples};
 
 use super::Place;
-use crate::bcf::Invalid;
+use super::partners::Shown;
+use crate::bcf::{Directory, Invalid};
 use crate::identity::Agent;
 use crate::pod::{Access, PodError, Pods};
 use crate::store::ResourcePath;
 use index::Index;
 use parking_lot::{RwLock, RwLockWriteGuard};
 use quick_cache::sync::Cache;
+use std::cell::OnceCell;
 use std::convert::Infallible;
 use std::sync::Arc;
+use view::Held;
 
 const PROJECTS_IN_MEMORY: usize = 256;
 
@@ -50,25 +59,60 @@ pub struct Issues {
     people: people::People,
 }
 
+/// One agent's sight of one project.
+#[derive(Clone)]
+pub struct Scope {
+    pub agent: Agent,
+    pub local: ResourcePath,
+    pub partners: Vec<Shown>,
+    /// The URL of each partner's `local/` that is not known to be current.
+    pub stale: Vec<String>,
+}
+
+impl Scope {
+    pub fn without_partners(agent: &Agent, local: &ResourcePath) -> Self {
+        Self { agent: agent.clone(), local: local.clone(), partners: Vec::new(), stale: Vec::new() }
+    }
+}
+
 impl Issues {
     pub fn new(pods: Arc<Pods>) -> Arc<Self> {
         let people = people::People::new(pods.limits.remote_lifetime);
         Arc::new(Self { pods, indexes: Cache::new(PROJECTS_IN_MEMORY), people })
     }
 
+    /// Of the people on this server.
+    pub fn directory(&self, access: &Access<'_>) -> Result<Arc<Directory>, PodError> {
+        self.people.directory(access)
+    }
+
     /// Blocks while the index catches up, which after a start means reading every topic.
     pub fn view<T>(
         &self,
-        agent: &Agent,
-        local: &ResourcePath,
+        Scope { agent, local, partners, .. }: &Scope,
         work: impl Fn(&View<'_>) -> Result<T, PodError>,
     ) -> Result<T, PodError> {
         let Ok(index) = self.indexes.get_or_insert_with(local, || {
             Ok::<_, Infallible>(Arc::new(RwLock::new(Index::new(local.clone()))))
         });
         let look = |access: &Access<'_>, index: &Index| {
-            let view = View::new(access, index, self.people.directory(access)?);
-            work(&view).and_then(|outcome| view.finish().map(|()| outcome))
+            let mut directory = self.directory(access)?;
+            let mut addresses =
+                partners.iter().flat_map(|shown| shown.source.people().addresses).peekable();
+            if addresses.peek().is_some() {
+                directory = Arc::new(directory.extended(addresses));
+            }
+            let held = partners
+                .iter()
+                .map(|Shown { source, replica }| Held { source, replica: replica.read() });
+            let (partners, pending, (rights, fault)) =
+                (&held.collect::<Vec<_>>(), &OnceCell::new(), Default::default());
+            let view = View { access, directory, index, partners, pending, rights, fault };
+            if !partners.is_empty() {
+                _ = pending.set(view.find_pending());
+            }
+            let outcome = work(&view)?;
+            view.fault.take().map_or(Ok(outcome), Err)
         };
         // Each snapshot begins under the lock, so the index is never newer than the rights.
         let shared = index.read();

@@ -3,6 +3,7 @@
 use super::Writer;
 use super::writer::put_triples;
 use crate::pod::PodError;
+use crate::project::partners::Roster;
 use crate::rdf::vocab::bimpod;
 use crate::store::Kind;
 use oxrdf::{Literal, NamedNode, Term, Triple};
@@ -31,6 +32,11 @@ impl Writer<'_> {
             own.push(Triple::new(subject, bimpod::LAST_NUMBER, Literal::from(number)));
             put_triples(self.edit, &topics, Kind::Container, &own)?;
         }
-        Ok(given.unwrap_or_else(|| number.to_string()))
+        let project = self.folder.local.parent().ok_or(PodError::NotFound)?;
+        // Offices count on their own, so those that joined put their tag before the number.
+        let tag = Roster::stored(self.edit, &project)?.and_then(|roster| roster.tag);
+        Ok(given.unwrap_or_else(|| {
+            tag.map_or_else(|| number.to_string(), |tag| format!("{tag}-{number}"))
+        }))
     }
 }

@@ -1,38 +1,40 @@
-//! A project's issues, as far as one agent may read them.
+//! A project's issues, ours and the partners', as far as one agent may read them.
 
-use super::index::{Index, Placed, ViewpointSummary};
-use crate::bcf::json::{EventRow, TopicRow};
+use super::changes::Pending;
+use super::contents::{ByGuid, Contents, Placed, ViewpointSummary};
+use super::index::Index;
+use crate::bcf::json::TopicRow;
 use crate::bcf::odata::Query;
 use crate::bcf::owl::{Described, Reader};
-use crate::bcf::{
-    Comment, Date, Directory, Event, Guid, Project, Stamp, Topic, Tracked, User, Viewpoint,
-};
+use crate::bcf::{Comment, Directory, Guid, Project, Topic, User, Viewpoint};
 use crate::pod::{Access, Governor, Modes, PodError};
-use crate::rdf::vocab::vcard;
+use crate::project::partners::{Replica, Source, staff};
 use crate::store::ResourcePath;
-use foldhash::{HashMap, HashSet};
-use oxrdf::Term;
-use std::cell::{Cell, RefCell};
+use foldhash::HashMap;
+use parking_lot::RwLockReadGuard;
+use std::cell::{Cell, OnceCell, RefCell};
+use std::collections::hash_map::Entry;
 use std::sync::Arc;
 
 pub struct View<'a> {
     pub access: &'a Access<'a>,
     pub directory: Arc<Directory>,
-    pub(super) index: &'a Index,
-    rights: RefCell<HashMap<Governor, Modes>>,
+    pub index: &'a Index,
+    /// Each holds just what the agent may read of one partner.
+    pub partners: &'a [Held<'a>],
+    /// The partners' topics that have changes on their way.
+    pub(super) pending: &'a OnceCell<HashMap<Guid, Pending>>,
+    pub(super) rights: RefCell<HashMap<Governor, Modes>>,
     /// From a decision that could not be made. It fails the whole request.
-    fault: Cell<Option<PodError>>,
+    pub(super) fault: Cell<Option<PodError>>,
+}
+
+pub struct Held<'a> {
+    pub source: &'a Arc<Source>,
+    pub replica: RwLockReadGuard<'a, Replica>,
 }
 
 impl<'a> View<'a> {
-    pub(super) fn new(access: &'a Access<'a>, index: &'a Index, directory: Arc<Directory>) -> Self {
-        Self { access, directory, index, rights: RefCell::default(), fault: Cell::default() }
-    }
-
-    pub(super) fn finish(&self) -> Result<(), PodError> {
-        self.fault.take().map_or(Ok(()), Err)
-    }
-
     pub fn local(&self) -> &'a ResourcePath {
         &self.index.local
     }
@@ -40,23 +42,17 @@ impl<'a> View<'a> {
     /// Its name and its declared extensions, for those who may read them.
     pub fn project(&self) -> Result<Project, PodError> {
         let may_read = self.access.may(Modes::READ, self.local())?;
-        Ok(if may_read { self.index.project.clone() } else { Project::default() })
+        Ok(if may_read { self.index.contents.settings.project.clone() } else { Project::default() })
     }
 
-    /// With the values that topics use, and the people of the project's groups.
+    /// With the partners' lists, the values that topics use, and the people of all offices.
     pub fn project_as_offered(&self) -> Result<Project, PodError> {
         let mut project = self.project()?;
         let mut people = Vec::from_iter(self.access.agent.web_id().map(String::from));
-        let groups = self.local().parent().ok_or(PodError::NotFound)?.join("groups");
-        if let Some(document) = self.access.snapshot.resource(&groups)?
-            && self.access.may(Modes::READ, &groups)?
-        {
-            let triples = self.access.triples(&document)?.into_iter();
-            let members = triples.filter(|triple| triple.predicate == vcard::HAS_MEMBER);
-            people.extend(members.filter_map(|triple| match triple.object {
-                Term::NamedNode(web_id) => Some(web_id.into_string()),
-                _ => None,
-            }));
+        people.extend(staff::readable(self.access, self.local())?.unwrap_or_default());
+        for partner in self.partners {
+            project.extensions.add(&partner.replica.contents.settings.project.extensions);
+            people.extend(partner.source.people().staff);
         }
         project.extensions.add_users(people.into_iter().map(User::WebId));
         project.extensions.add_used(self.topics().iter().map(|topic| &topic.value));
@@ -65,9 +61,14 @@ impl<'a> View<'a> {
 
     /// Oldest first.
     pub fn topics(&self) -> Vec<&'a Placed<Topic>> {
-        let readable = self.index.topics.values().filter_map(|claims| self.readable(claims).next());
+        let claims = self.all_contents().flat_map(|contents| contents.topics.values());
+        let mut topics: Vec<_> = claims.filter_map(|claims| self.readable(claims).next()).collect();
+        if !self.partners.is_empty() {
+            topics = self.once_each(topics.into_iter(), |topic| topic.guid);
+            topics.iter_mut().for_each(|topic| *topic = self.with_pending(topic));
+        }
         let mut dated: Vec<_> =
-            readable.map(|topic| (topic.value.creation().0.instant(), topic)).collect();
+            topics.into_iter().map(|topic| (topic.value.creation().0.instant(), topic)).collect();
         let tie_break = |topic: &'a Placed<Topic>| {
             let id = topic.value.server_assigned_id.as_deref().unwrap_or_default();
             (id.len(), id, topic.value.guid.as_bytes())
@@ -79,39 +80,45 @@ impl<'a> View<'a> {
     }
 
     pub fn topic(&self, guid: Guid) -> Option<&'a Placed<Topic>> {
-        self.readable(self.index.topics.get(&guid)?).next()
+        self.topic_as_held(guid).map(|topic| self.with_pending(topic))
     }
 
-    /// With the date of its last change, which a file's reader goes by.
-    pub fn as_last_changed(&self, topic: &'a Placed<Topic>) -> Topic {
-        let (date, author) = self.last_change(topic);
-        Topic {
-            modified: Stamp { date: date.cloned(), author: author.cloned() },
-            ..topic.value.clone()
-        }
-    }
-
+    /// Working out when each topic last changed costs more than all the rest, so it is done late.
     pub fn rows(&self, query: &Query) -> Vec<TopicRow<'_>> {
-        query.apply(self.topics().into_iter().map(|topic| self.row(topic)).collect())
+        let topics = self.topics().into_iter();
+        if query.may_use("modified_") {
+            return query.apply(topics.map(|topic| self.row(topic)).collect());
+        }
+        let undated = |placed| TopicRow {
+            topic: placed,
+            modified_date: None,
+            modified_author: None,
+            directory: &self.directory,
+        };
+        let page = query.apply(topics.map(|topic| undated(&topic.value)).collect());
+        page.iter()
+            .filter_map(|row| self.topic(row.topic.guid))
+            .map(|topic| self.row(topic))
+            .collect()
     }
 
     pub fn row(&self, topic: &'a Placed<Topic>) -> TopicRow<'_> {
         let mut latest = self.last_change(topic);
-        let mut consider = |date, author| {
-            if date > latest.0 {
-                latest = (date, author);
+        let mut consider = |change: (_, _)| {
+            if change.0 > latest.0 {
+                latest = change;
             }
         };
-        for comment in self.parts(&self.index.comments, topic) {
+        for comment in self.parts(|contents| &contents.comments, topic) {
             let (date, author) = comment.value.creation();
-            consider(Some(date), Some(author));
-            consider(comment.value.modified.date.as_ref(), comment.value.modified.author.as_ref());
+            consider((Some(date), Some(author)));
+            consider(self.last_change(comment));
         }
-        for viewpoint in self.parts(&self.index.viewpoints, topic) {
-            consider(
+        for viewpoint in self.parts(|contents| &contents.viewpoints, topic) {
+            consider((
                 viewpoint.value.created.date.as_ref(),
                 viewpoint.value.created.author.as_ref(),
-            );
+            ));
         }
         let (modified_date, modified_author) = latest;
         TopicRow { topic: &topic.value, modified_date, modified_author, directory: &self.directory }
@@ -119,42 +126,42 @@ impl<'a> View<'a> {
 
     /// Oldest first.
     pub fn comments(&self, topic: &'a Placed<Topic>) -> Vec<&'a Placed<Comment>> {
-        let mut seen = HashSet::default();
-        let mut comments: Vec<_> = self
-            .parts(&self.index.comments, topic)
-            .filter(|comment| seen.insert(comment.value.guid))
-            .collect();
+        let mut comments =
+            self.once_each(self.parts(|contents| &contents.comments, topic), |own| own.guid);
         comments.sort_by_key(|comment| comment.value.creation().0);
         comments
     }
 
     pub fn comment(&self, topic: &'a Placed<Topic>, guid: Guid) -> Option<&'a Placed<Comment>> {
-        self.parts(&self.index.comments, topic).find(|comment| comment.value.guid == guid)
+        self.rightful(
+            self.parts(|contents| &contents.comments, topic).filter(|own| own.value.guid == guid),
+            guid,
+        )
     }
 
-    /// With the GUIDs of what it links to, where their IRIs do not tell them.
-    pub fn resolved(&self, topic: &'a Placed<Topic>, comment: &Comment) -> Comment {
-        let viewpoint = |key| {
-            let found = self.parts(&self.index.viewpoints, topic).find(|own| own.key == key);
-            found.map_or(key, |own| own.value.guid)
+    /// With its last change, and the GUIDs of what it links to where their IRIs do not tell them.
+    pub fn resolved(&self, comment: &'a Placed<Comment>) -> Comment {
+        let resolve = |key| {
+            self.all_contents()
+                .find_map(|contents| contents.aliases.get(&key))
+                .copied()
+                .unwrap_or(key)
         };
-        let answered = |key| {
-            let found = self.parts(&self.index.comments, topic).find(|own| own.key == key);
-            found.map_or(key, |own| own.value.guid)
-        };
+        let Comment { viewpoint, reply_to, .. } = comment.value;
         Comment {
-            viewpoint: comment.viewpoint.map(viewpoint),
-            reply_to: comment.reply_to.map(answered),
-            ..comment.clone()
+            viewpoint: viewpoint.map(resolve),
+            reply_to: reply_to.map(resolve),
+            ..self.as_last_changed(comment)
         }
     }
 
     /// In the order in which they came.
     pub fn viewpoints(&self, topic: &'a Placed<Topic>) -> Vec<&'a Placed<ViewpointSummary>> {
-        let mut seen = HashSet::default();
-        self.parts(&self.index.viewpoints, topic)
-            .filter(|own| seen.insert(own.value.guid))
-            .collect()
+        let mut viewpoints =
+            self.once_each(self.parts(|contents| &contents.viewpoints, topic), |own| own.guid);
+        viewpoints
+            .sort_by_key(|own| own.value.created.date.as_ref().or(own.value.imported.as_ref()));
+        viewpoints
     }
 
     pub fn viewpoint_summary(
@@ -162,48 +169,42 @@ impl<'a> View<'a> {
         topic: &'a Placed<Topic>,
         guid: Guid,
     ) -> Option<&'a Placed<ViewpointSummary>> {
-        self.parts(&self.index.viewpoints, topic).find(|viewpoint| viewpoint.value.guid == guid)
+        self.rightful(
+            self.parts(|contents| &contents.viewpoints, topic).filter(|own| own.value.guid == guid),
+            guid,
+        )
     }
 
     pub fn viewpoint(&self, summary: &Placed<ViewpointSummary>) -> Result<Viewpoint, PodError> {
-        let resource =
-            self.access.snapshot.resource(&summary.spot.path)?.ok_or(PodError::NotFound)?;
-        let triples = self.access.triples(&resource)?;
-        let mut viewpoint =
-            Viewpoint::read(Reader::new(&triples, &self.index.labels).node(&summary.spot.iri));
+        let Placed { spot, .. } = summary;
+        let triples = match self.holder(summary) {
+            Some(partner) => partner.replica.triples_at(&spot.path),
+            None => self
+                .access
+                .triples(&self.access.snapshot.resource(&spot.path)?.ok_or(PodError::NotFound)?)?,
+        };
+        let mut viewpoint = Viewpoint::read(
+            Reader::new(&triples, &self.contents_of(summary).settings.labels).node(&spot.iri),
+        );
         // A copy of another server's folder still has that server's URL for the image beside it.
         if let Some(url) = &mut viewpoint.snapshot
-            && self.access.pods.base.path_of(url).is_none()
-            && let Ok(beside) =
-                resource.path.member(url.rsplit('/').next().unwrap_or_default(), false)
-            && self.access.snapshot.has(&beside)?
+            && let Some(((folder, _), (_, name))) =
+                spot.iri.rsplit_once('/').zip(url.rsplit_once('/'))
+            && let beside = format!("{folder}/{name}")
+            && beside != *url
+            && self.file(url)?.is_none()
+            && self.file(&beside)?.is_some()
         {
-            *url = self.access.pods.base.url(&beside);
+            *url = beside;
         }
         Ok(viewpoint)
     }
 
-    pub fn topic_events(&self, topic: &'a Placed<Topic>) -> impl Iterator<Item = EventRow<'_>> {
-        let (guid, directory) = (topic.value.guid, &*self.directory);
-        self.events(topic).map(move |event| EventRow {
-            event,
-            topic: guid,
-            comment: None,
-            directory,
-        })
-    }
-
-    pub fn comment_events(
-        &self,
-        topic: Guid,
-        comment: &'a Placed<Comment>,
-    ) -> impl Iterator<Item = EventRow<'_>> {
-        let (guid, directory) = (Some(comment.value.guid), &*self.directory);
-        self.events(comment).map(move |event| EventRow { event, topic, comment: guid, directory })
-    }
-
-    /// For a path below `local/`.
+    /// For a path below `local/`. What a partner holds can only be read.
     pub fn may(&self, mode: Modes, path: &ResourcePath) -> bool {
+        if path.is_outside_pods() {
+            return mode == Modes::READ;
+        }
         let decide = || match self.access.rights(path) {
             Ok(rights) => rights.user,
             Err(fault) => {
@@ -215,40 +216,86 @@ impl<'a> View<'a> {
         self.rights.borrow_mut().entry(governor).or_insert_with(decide).includes(mode)
     }
 
-    /// A write through LDP is on record even if it left the topic's own date alone.
-    fn last_change(&self, topic: &'a Placed<Topic>) -> (Option<&'a Date>, Option<&'a User>) {
-        let Stamp { date, author } = &topic.value.modified;
-        match self.recorded(topic).last().filter(|event| Some(&event.date) > date.as_ref()) {
-            Some(event) => (Some(&event.date), Some(&event.author)),
-            None => (date.as_ref(), author.as_ref()),
+    pub fn require(&self, mode: Modes, path: &ResourcePath) -> Result<(), PodError> {
+        if path.is_outside_pods() {
+            return Err(PodError::Refused(
+                "another office holds this, and only that office can do this to it".into(),
+            ));
         }
+        self.access.require(mode, path).map(drop)
     }
 
-    /// Until its first change, a topic or comment is its own record of how it was created.
-    fn events<T: Tracked>(&self, placed: &'a Placed<T>) -> impl Iterator<Item = Event> {
-        let is_unchanged = self.recorded(placed).next().is_none();
-        self.recorded(placed).cloned().chain(is_unchanged.then(|| placed.value.creation_event()))
+    pub fn holder<T>(&self, placed: &Placed<T>) -> Option<&'a Held<'a>> {
+        let home = placed.home.as_ref()?;
+        self.partners.iter().find(|partner| Arc::ptr_eq(&partner.source.root, home))
     }
 
-    fn recorded<T: Tracked>(
-        &self,
-        placed: &'a Placed<T>,
-    ) -> impl Iterator<Item = &'a Event> + use<'a, T> {
-        let events = self.index.events.get(&placed.spot.path).into_iter().flatten();
-        events.filter(|event| event.subject == placed.value.guid())
+    pub(super) fn contents_of<T>(&self, placed: &Placed<T>) -> &'a Contents {
+        self.holder(placed).map_or(&self.index.contents, |partner| &partner.replica.contents)
+    }
+
+    pub(super) fn all_contents(&self) -> impl Iterator<Item = &'a Contents> + use<'a> {
+        [&self.index.contents]
+            .into_iter()
+            .chain(self.partners.iter().map(|partner| &partner.replica.contents))
+    }
+
+    /// Without the changes that are on their way.
+    pub fn topic_as_held(&self, guid: Guid) -> Option<&'a Placed<Topic>> {
+        let claims = self.all_contents().filter_map(|contents| contents.topics.get(&guid));
+        self.rightful(claims.flat_map(|claims| self.readable(claims)), guid)
     }
 
     /// A part joins its topic by its link, wherever it is stored.
-    fn parts<T>(
+    pub(super) fn parts<T: 'a>(
         &self,
-        all: &'a HashMap<Guid, Vec<Arc<Placed<T>>>>,
+        kind: fn(&Contents) -> &ByGuid<T>,
         topic: &Placed<Topic>,
     ) -> impl Iterator<Item = &'a Placed<T>> {
         let keys = [Some(topic.value.guid), Some(topic.key).filter(|&key| key != topic.value.guid)];
-        keys.into_iter().filter_map(|key| all.get(&key?)).flat_map(|list| self.readable(list))
+        let lists = self.all_contents().flat_map(move |contents| {
+            keys.into_iter().filter_map(move |key| kind(contents).get(&key?))
+        });
+        lists.flat_map(|list| self.readable(list))
     }
 
-    fn readable<T>(&self, list: &'a [Arc<Placed<T>>]) -> impl Iterator<Item = &'a Placed<T>> {
-        list.iter().map(Arc::as_ref).filter(|placed| self.may(Modes::READ, &placed.spot.path))
+    pub(super) fn readable<T>(&self, list: &'a [Placed<T>]) -> impl Iterator<Item = &'a Placed<T>> {
+        list.iter()
+            .filter(|placed| placed.home.is_some() || self.may(Modes::READ, &placed.spot.path))
+    }
+
+    /// No office can take a GUID from another: ours counts, and then the one that was seen first.
+    fn rightful<T>(
+        &self,
+        claims: impl Iterator<Item = &'a Placed<T>>,
+        guid: Guid,
+    ) -> Option<&'a Placed<T>> {
+        let seen =
+            |claim: &Placed<T>| self.holder(claim).map(|partner| partner.source.first_seen(guid));
+        claims.reduce(|earlier, later| if seen(later) < seen(earlier) { later } else { earlier })
+    }
+
+    fn once_each<T>(
+        &self,
+        claims: impl Iterator<Item = &'a Placed<T>>,
+        guid_of: fn(&T) -> Guid,
+    ) -> Vec<&'a Placed<T>> {
+        let mut places =
+            HashMap::with_capacity_and_hasher(claims.size_hint().0, Default::default());
+        let mut kept = Vec::new();
+        for claim in claims {
+            match places.entry(guid_of(&claim.value)) {
+                Entry::Vacant(place) => {
+                    place.insert(kept.len());
+                    kept.push(claim);
+                }
+                Entry::Occupied(place) => {
+                    let earlier = &mut kept[*place.get()];
+                    *earlier =
+                        self.rightful([*earlier, claim].into_iter(), *place.key()).unwrap_or(claim);
+                }
+            }
+        }
+        kept
     }
 }

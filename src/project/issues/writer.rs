@@ -2,9 +2,10 @@
 //! takes through LDP.
 
 use super::documents::StoredFile;
+use super::index::MAX_DOCUMENT_BYTES;
 use super::{Folder, Spot, history};
 use crate::bcf::owl::{self, Addresses, Described, Reader};
-use crate::bcf::{Comment, Date, Stamp, Topic, Tracked, User, Viewpoint};
+use crate::bcf::{Comment, Date, Event, Stamp, Topic, Tracked, User, Viewpoint};
 use crate::identity::Agent;
 use crate::pod::{Edit, Modes, PodError, Preconditions, Validators};
 use crate::rdf::vocab::bimpod;
@@ -22,9 +23,24 @@ pub struct Writer<'a> {
 pub(super) struct Opened<T> {
     /// With the creation that is assumed for it.
     pub value: T,
+    pub history: Vec<Event>,
     pub resource: Resource,
     iri: String,
     triples: Vec<Triple>,
+}
+
+impl<T: Tracked> Opened<T> {
+    /// A write through LDP is on record even if it left the thing's own date alone.
+    pub fn note_last_change(&mut self) {
+        let changes = self.history.iter().filter(|event| event.is_a_change());
+        let latest = changes.max_by_key(|event| &event.date);
+        if let Some(event) =
+            latest.filter(|event| Some(&event.date) > self.value.modified().date.as_ref())
+        {
+            *self.value.modified_mut() =
+                Stamp { date: Some(event.date.clone()), author: Some(event.author.clone()) };
+        }
+    }
 }
 
 impl<'a> Writer<'a> {
@@ -59,11 +75,14 @@ impl<'a> Writer<'a> {
     /// `images` are those of its locations, in their order.
     pub fn add_viewpoint(
         &self,
-        viewpoint: Viewpoint,
+        mut viewpoint: Viewpoint,
         images: &[StoredFile],
     ) -> Result<(), PodError> {
-        self.check_add_part(&self.folder.viewpoint(viewpoint.guid, &self.edit.pods.base))?;
-        self.put_viewpoint(viewpoint, images)
+        let spot = self.folder.viewpoint(viewpoint.guid, &self.edit.pods.base);
+        self.check_add_part(&spot)?;
+        let paths = self.place_images(&mut viewpoint, images);
+        self.put(&spot, &viewpoint)?;
+        paths.iter().zip(images).try_for_each(|(path, image)| image.put(self.edit, path))
     }
 
     /// If anything changes, it is marked as modified by the agent, now.
@@ -81,45 +100,15 @@ impl<'a> Writer<'a> {
         if value == opened.value {
             return Ok(());
         }
-        *value.modified_mut() = self.now();
-        let stamp = value.modified_mut().clone();
-        self.save(opened, &value, &stamp)
-    }
-
-    /// Removes the topic with its parts, wherever those lie.
-    pub fn remove_topic(
-        &self,
-        parts: &[Spot],
-        preconditions: &Preconditions,
-    ) -> Result<(), PodError> {
-        self.remove(&self.folder.topic, preconditions)?;
-        for part in parts {
-            if self.edit.snapshot.has(&part.path)? {
-                self.remove(part, &Preconditions::default())?;
-            }
-        }
-        // That of a topic which is a plain document.
-        match self.folder.files.parent() {
-            Some(container)
-                if container != self.folder.topic.path && self.edit.snapshot.has(&container)? =>
-            {
-                self.remove_resource(&container)
-            }
-            _ => Ok(()),
-        }
-    }
-
-    /// From a document that describes others too, only its own triples go.
-    pub fn remove(&self, spot: &Spot, preconditions: &Preconditions) -> Result<(), PodError> {
-        self.edit.require(Modes::WRITE, &spot.path)?;
-        let resource = self.edit.snapshot.resource(&spot.path)?.ok_or(PodError::NotFound)?;
-        preconditions.check_write(Some(Validators::of(&resource)))?;
-        let rest = owl::without(&self.edit.triples(&resource)?, &spot.iri);
-        let is_root = spot.path.parent().as_ref() == Some(&self.folder.local);
-        if is_root || owl::describes_issues(&rest) {
-            return put_triples(self.edit, &spot.path, resource.kind, &rest);
-        }
-        self.remove_resource(&spot.path)
+        // It must come after all that its author has seen, even if a partner's clock is ahead.
+        let after_all = opened
+            .history
+            .iter()
+            .filter(|event| event.change.is_some())
+            .map(|event| event.date.next())
+            .max();
+        *value.modified_mut() = Stamp { date: self.now().date.max(after_all), ..self.now() };
+        self.save(&opened, &value, value.modified(), false)
     }
 
     /// Keeps a snippet or an attachment under the hash of its content. Returns its URL.
@@ -143,43 +132,61 @@ impl<'a> Writer<'a> {
         let Some(resource) = self.edit.snapshot.resource(&spot.path)? else { return Ok(None) };
         let triples = self.edit.triples(&resource)?;
         let reader = Reader::new(&triples, &self.folder.labels);
-        let node = Some(reader.node(&spot.iri)).filter(|node| node.is::<T>());
-        let value = node.map(|node| history::read_dated(self.edit, &resource, node)).transpose()?;
-        Ok(value.map(|value| Opened { value, resource, iri: spot.iri.clone(), triples }))
+        let Some(node) = Some(reader.node(&spot.iri)).filter(|node| node.is::<T>()) else {
+            return Ok(None);
+        };
+        let value: T = history::read_dated(self.edit, &resource, node)?;
+        let history = history::events_of(self.edit, &spot.path, value.guid())?;
+        Ok(Some(Opened { value, history, resource, iri: spot.iri.clone(), triples }))
     }
 
-    /// `stamp` is that of the event.
+    /// Stores it, and records the event under `stamp`.
     pub(super) fn save<T: Tracked + Described>(
         &self,
-        opened: Opened<T>,
+        opened: &Opened<T>,
         value: &T,
         stamp: &Stamp,
+        is_imported: bool,
     ) -> Result<(), PodError> {
-        let Opened { value: before, resource, iri, triples } = opened;
+        self.store(opened, value)?;
+        let Some(event) = history::event_between(self.edit, [&opened.value, value], stamp) else {
+            return Ok(());
+        };
+        history::append(
+            self.edit,
+            &opened.resource.path,
+            &self.addresses.topic,
+            &opened.value,
+            Event { is_imported, ..event },
+        )
+    }
+
+    pub(super) fn store<T: Described>(
+        &self,
+        opened: &Opened<T>,
+        value: &T,
+    ) -> Result<(), PodError> {
+        self.revise(&opened.resource, opened.triples.clone(), &opened.iri, value)
+    }
+
+    /// Replaces only the triples of the fields that differ from what is written.
+    pub(super) fn revise<T: Described>(
+        &self,
+        resource: &Resource,
+        triples: Vec<Triple>,
+        iri: &str,
+        value: &T,
+    ) -> Result<(), PodError> {
         self.edit.require(Modes::WRITE, &resource.path)?;
-        // As it is written, so that an assumed creation is written down with the first change.
-        let written = T::read(Reader::new(&triples, &self.folder.labels).node(&iri));
-        let [old, new] = [&written, value].map(|state| state.triples(&iri, &self.addresses));
+        let written = T::read(Reader::new(&triples, &self.folder.labels).node(iri));
+        let [old, new] = [&written, value].map(|state| state.triples(iri, &self.addresses));
         put_triples(
             self.edit,
             &resource.path,
             resource.kind,
-            &owl::revise(triples, &iri, &old, &new),
+            &owl::revise(triples, iri, &old, &new),
         )?;
-        self.remove_dropped_files(&old, &new)?;
-        history::record(self.edit, &resource.path, &self.addresses.topic, [&before, value], stamp)
-    }
-
-    /// Checks no rights.
-    pub(super) fn put_viewpoint(
-        &self,
-        mut viewpoint: Viewpoint,
-        images: &[StoredFile],
-    ) -> Result<(), PodError> {
-        let spot = self.folder.viewpoint(viewpoint.guid, &self.edit.pods.base);
-        let paths = self.place_images(&mut viewpoint, images);
-        self.put(&spot, &viewpoint)?;
-        paths.iter().zip(images).try_for_each(|(path, image)| image.put(self.edit, path))
+        self.remove_dropped_files(&old, &new)
     }
 
     /// Sets the viewpoint's locations to where `images` would lie.
@@ -204,7 +211,7 @@ impl<'a> Writer<'a> {
         paths
     }
 
-    fn put(&self, spot: &Spot, value: &impl Described) -> Result<(), PodError> {
+    pub(super) fn put(&self, spot: &Spot, value: &impl Described) -> Result<(), PodError> {
         let kind = if spot.path.is_container() { Kind::Container } else { Kind::Document };
         put_triples(self.edit, &spot.path, kind, &value.triples(&spot.iri, &self.addresses))
     }
@@ -225,16 +232,11 @@ impl<'a> Writer<'a> {
     }
 
     fn check_add_part(&self, spot: &Spot) -> Result<(), PodError> {
-        if !self.edit.snapshot.has(&self.folder.topic.path)? {
+        let topic = &self.folder.topic.path;
+        if !topic.is_outside_pods() && !self.edit.snapshot.has(topic)? {
             return Err(PodError::NotFound);
         }
         self.edit.check_add(&spot.path)
-    }
-
-    fn remove_resource(&self, path: &ResourcePath) -> Result<(), PodError> {
-        self.edit.check_remove(path)?;
-        self.edit.remove(path)?;
-        history::forget_history(self.edit, path)
     }
 }
 
@@ -245,12 +247,18 @@ pub(super) fn now(agent: &Agent) -> Stamp {
     Stamp { date: Some(Date::at(store::now())), author: Some(author) }
 }
 
-pub(super) fn put_triples(
+pub fn put_triples(
     edit: &Edit<'_>,
     path: &ResourcePath,
     kind: Kind,
     triples: &[Triple],
 ) -> Result<(), PodError> {
     let turtle = rdf::serialize_at(triples, Syntax::Turtle, &edit.pods.base.url(path))?;
+    if turtle.len() as u64 > MAX_DOCUMENT_BYTES {
+        return Err(PodError::TooLarge(format!(
+            "as triples, this is larger than {} MiB",
+            MAX_DOCUMENT_BYTES >> 20
+        )));
+    }
     edit.put(path, kind, Syntax::Turtle.media_type(), &Body::inline(turtle)).map(drop)
 }

@@ -7,16 +7,20 @@ mod json_results;
 mod memory;
 mod replace;
 mod results;
+mod service;
 
 pub use budget::{Budget, Cancellation};
 pub use memory::CountingAllocator;
 pub use results::{ResultFormat, TABLE_FORMATS};
+
+pub use service::Endpoints;
 
 use super::Dataset;
 use spareval::QueryDatasetSpecification;
 use spargebra::SparqlParser;
 use spargebra::algebra::GraphPattern;
 use spargebra::term::TriplePattern;
+use std::sync::Arc;
 
 pub(super) const REHEARSAL_URL: &str = "http://rehearsal.invalid/";
 pub const MAX_QUERY_BYTES: usize = 1 << 20;
@@ -84,11 +88,16 @@ impl Query {
     pub fn run(
         &self,
         dataset: &Dataset,
+        endpoints: Option<Arc<dyn Endpoints>>,
         format: ResultFormat,
         budget: &Budget,
     ) -> Result<Vec<u8>, QueryError> {
         budget.enforce(|| {
-            let evaluator = guards::evaluator();
+            let mut evaluator = guards::evaluator();
+            if let Some(endpoints) = endpoints {
+                evaluator = evaluator
+                    .with_default_service_handler(service::Handler::new(endpoints, budget));
+            }
             let mut prepared = evaluator.prepare(&self.0);
             *prepared.dataset_mut() = QueryDatasetSpecification::new();
             results::write(prepared.execute(dataset)?, format, budget.result_bytes)

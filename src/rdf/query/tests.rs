@@ -24,8 +24,9 @@ fn run(
     let prologue: String =
         PREFIXES.iter().map(|(prefix, iri)| format!("PREFIX {prefix}: <{iri}> ")).collect();
     let text = prologue + query;
-    let work =
-        || Query::parse(&text, "http://h/")?.run(dataset, ResultFormat::Table(format), budget);
+    let work = || {
+        Query::parse(&text, "http://h/")?.run(dataset, None, ResultFormat::Table(format), budget)
+    };
     let thread = std::thread::Builder::new().stack_size(STACK_BYTES);
     let bytes =
         std::thread::scope(|scope| thread.spawn_scoped(scope, work).unwrap().join().unwrap())?;

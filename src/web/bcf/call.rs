@@ -5,15 +5,19 @@ use crate::bcf::odata::{Fields, Query};
 use crate::bcf::{Comment, Guid, Topic, Version};
 use crate::identity::Agent;
 use crate::pod::{Access, Edit, Modes, PodError, Pods, Preconditions};
-use crate::project::issues::{self, Folder, Found, Placed, View, ViewpointSummary, Writer};
+use crate::project::issues::{
+    self, Folder, Found, Issues, Placed, Scope, View, ViewpointSummary, Writer,
+};
 use crate::store::ResourcePath;
 use crate::web::problem::Problem;
 use crate::web::{Services, authenticate, headers, receive};
 use axum::body::Body;
 use axum::extract::RawPathParams;
 use axum::http::request::Parts;
+use parking_lot::Mutex;
 use serde::de::DeserializeOwned;
 use std::sync::Arc;
+use tokio::sync::OnceCell;
 use tokio::task::spawn_blocking;
 
 const MAX_JSON_BYTES: usize = 1 << 20;
@@ -25,6 +29,9 @@ pub struct Call {
     pub request: Parts,
     pub parameters: Vec<(String, String)>,
     ids: Vec<(String, String)>,
+    scope: OnceCell<Arc<Scope>>,
+    /// The partners whose data in the answer is not known to be current.
+    pub stale: Mutex<Vec<String>>,
 }
 
 impl Call {
@@ -39,7 +46,8 @@ impl Call {
         let ids = ids.iter().map(|(name, id)| (name.into(), id.into())).collect();
         let query = request.uri.query().unwrap_or_default();
         let parameters = url::form_urlencoded::parse(query.as_bytes()).into_owned().collect();
-        Ok(Arc::new(Self { services, agent, version, request: request.clone(), parameters, ids }))
+        let (request, scope, stale) = (request.clone(), OnceCell::new(), Mutex::default());
+        Ok(Arc::new(Self { services, agent, version, request, parameters, ids, scope, stale }))
     }
 
     pub fn pods(&self) -> &Arc<Pods> {
@@ -86,10 +94,31 @@ impl Call {
         self: &Arc<Self>,
         work: impl Fn(&Self, &View<'_>) -> Result<T, PodError> + Send + Sync + 'static,
     ) -> Result<T, PodError> {
-        self.blocking(move |call| {
-            call.services.issues.view(&call.agent, &call.local()?, |view| work(call, view))
-        })
-        .await
+        let scope = self.scope().await?;
+        self.blocking(move |call| call.issues().view(&scope, |view| work(call, view))).await
+    }
+
+    /// The project that the path names, with its partners. They are asked once for each request.
+    pub async fn scope(&self) -> Result<Arc<Scope>, PodError> {
+        let find = async {
+            let local = || {
+                std::future::ready(
+                    self.pods().inspect(&self.agent, |access| Ok(self.project(access)?.local)),
+                )
+            };
+            let scope = self
+                .services
+                .federation
+                .scope(&self.agent, &self.pods().with_groups(local).await?)
+                .await?;
+            self.stale.lock().clone_from(&scope.stale);
+            Ok(Arc::new(scope))
+        };
+        self.scope.get_or_try_init(|| find).await.cloned()
+    }
+
+    pub fn issues(&self) -> &Issues {
+        &self.services.federation.issues
     }
 
     pub async fn edit<T: Send + 'static>(
@@ -129,17 +158,13 @@ impl Call {
     ) -> Result<Folder, PodError> {
         self.view(move |call, view| {
             let folder = view.folder(call.topic(view)?)?;
-            view.access.require(mode, place(&folder)).map(|_| folder)
+            view.require(mode, place(&folder)).map(|()| folder)
         })
         .await
     }
 
     pub async fn folder_to_update(self: &Arc<Self>) -> Result<Folder, PodError> {
         self.folder(Modes::WRITE, |folder| &folder.topic.path).await
-    }
-
-    pub fn local(&self) -> Result<ResourcePath, PodError> {
-        self.pods().inspect(&self.agent, |access| Ok(self.project(access)?.local))
     }
 
     pub fn project(&self, access: &Access<'_>) -> Result<Found, PodError> {

@@ -16,7 +16,7 @@ pub async fn list(call: &Arc<Call>, _: &mut Body) -> Answer {
         let (topic, query) = (call.topic(view)?, call.query(view, CommentRow::FIELDS)?);
         let placed = view.comments(topic);
         let rows = placed.iter().enumerate().map(|(place, own)| CommentRow {
-            comment: view.resolved(topic, &own.value),
+            comment: view.resolved(own),
             place,
             directory: &view.directory,
         });
@@ -64,15 +64,22 @@ pub async fn update(call: &Arc<Call>, body: &mut Body) -> Answer {
 }
 
 pub async fn delete(call: &Arc<Call>, _: &mut Body) -> Answer {
-    let ((folder, spot), preconditions) =
-        (call.view(locate_to_change).await?, call.preconditions());
-    call.write(folder, move |writer| writer.remove(&spot, &preconditions)).await?;
+    let locate = |call: &Call, view: &View<'_>| {
+        let comment = call.comment(view)?;
+        Ok((
+            view.folder(call.topic(view)?)?,
+            view.part_to_remove(&comment.spot, comment.value.guid)?,
+        ))
+    };
+    let ((folder, doomed), preconditions) = (call.view(locate).await?, call.preconditions());
+    call.write(folder, move |writer| writer.remove(std::slice::from_ref(&doomed), &preconditions))
+        .await?;
     reply::deleted()
 }
 
 fn locate_to_change(call: &Call, view: &View<'_>) -> Result<(Folder, Spot), PodError> {
     let spot = call.comment(view)?.spot.clone();
-    view.access.require(Modes::WRITE, &spot.path)?;
+    view.require(Modes::WRITE, &spot.path)?;
     Ok((view.folder(call.topic(view)?)?, spot))
 }
 
@@ -103,13 +110,7 @@ async fn answer_with(call: &Arc<Call>, guid: Guid) -> Answer {
     call.view(move |call, view| {
         let topic = call.topic(view)?;
         let placed = view.comment(topic, guid).ok_or_else(|| call.missing("comment"))?;
-        let json = comment(
-            call,
-            view,
-            topic.value.guid,
-            &view.resolved(topic, &placed.value),
-            &placed.spot,
-        );
+        let json = comment(call, view, topic.value.guid, &view.resolved(placed), &placed.spot);
         call.reply(&json, Some(placed.validators))
     })
     .await

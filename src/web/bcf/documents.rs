@@ -5,7 +5,7 @@ use super::{Answer, Call};
 use crate::bcf::json::{NamedRow, ReferenceInput};
 use crate::bcf::{Document, DocumentReference, Guid};
 use crate::pod::{Modes, PodError};
-use crate::project::issues::{self, StoredFile};
+use crate::project::issues::{self, StoredFile, View};
 use crate::web::{headers, receive};
 use axum::body::Body;
 use axum::http::header::{CONTENT_DISPOSITION, CONTENT_TYPE};
@@ -35,12 +35,16 @@ pub async fn list(call: &Arc<Call>, _: &mut Body) -> Answer {
 }
 
 pub async fn download(call: &Arc<Call>, _: &mut Body) -> Answer {
-    call.view(|call, view| {
-        let listed =
-            view.document(call.guid("document"))?.ok_or_else(|| call.missing("document"))?;
-        call.reply_file(view, &listed.resource, Some(&listed.document.filename))
-    })
-    .await
+    let find = |call: &Call, view: &View<'_>| {
+        let document =
+            view.document(call.guid("document"))?.ok_or_else(|| call.missing("document"))?.document;
+        Ok((
+            view.file(&document.location)?.ok_or_else(|| call.missing("document"))?,
+            document.filename,
+        ))
+    };
+    let (file, name) = call.view(find).await?;
+    call.reply_file(file, Some(&name)).await
 }
 
 pub async fn upload(call: &Arc<Call>, body: &mut Body) -> Answer {

@@ -22,11 +22,15 @@ pub async fn export(call: &Arc<Call>, _: &mut Body) -> Answer {
             "bcf" => (Format::Archive(call.version), "application/zip", "bcf"),
             _ => return Err(PodError::malformed("format: expected bcf or csv")),
         };
+    let scope = call.scope().await?;
     call.blocking(move |call| {
         let project = call.pods().inspect(&call.agent, |access| call.project(access))?;
-        let file = call.services.issues.export(&call.agent, &project.local, format, |view| {
-            call.query(view, TopicRow::FIELDS)
-        })?;
+        let export =
+            call.issues().export(&scope, format, |view| call.query(view, TopicRow::FIELDS))?;
+        call.stale
+            .lock()
+            .extend(export.unreached.into_iter().filter(|own| !scope.stale.contains(own)));
+        let file = export.file;
         let size = file.metadata()?.len();
         let mut response =
             headers::response(StatusCode::OK, stream::stored(StoredBody::File(file), 0..size));

@@ -12,7 +12,7 @@ mod topics;
 mod viewpoints;
 
 use super::problem::Problem;
-use super::{Routes, Shared, receive};
+use super::{Routes, Shared, partners, receive};
 use crate::bcf::Version;
 use crate::pod::PodError;
 use axum::body::Body;
@@ -113,10 +113,13 @@ fn methods(version: Version, handlers: &[(Method, Handler)]) -> MethodRouter<Arc
                     Ok(call) => handler(call, &mut body).await.map_err(Problem::from),
                     Err(problem) => Err(problem.clone()),
                 };
-                outcome.unwrap_or_else(|problem| {
+                let mut response = outcome.unwrap_or_else(|problem| {
                     receive::discard(body, &request.headers);
                     problem.into_bcf_response(&request)
-                })
+                });
+                call.iter()
+                    .for_each(|call| partners::mark_stale(&mut response, &call.stale.lock()));
+                response
             },
         );
     }

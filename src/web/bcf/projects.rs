@@ -12,7 +12,7 @@ use serde_json::{Value, json};
 use std::sync::Arc;
 
 pub async fn current_user(call: &Arc<Call>, _: &mut Body) -> Answer {
-    let find = || call.services.issues.current_user(&call.agent);
+    let find = || call.issues().current_user(&call.agent);
     let (id, person) = call.pods().with_groups(find).await?;
     call.reply(&json!({ "id": id, "name": person.name, "email": person.email, "web_id": call.agent.web_id() }), None)
 }

@@ -3,11 +3,10 @@
 use super::{Answer, Call};
 use crate::bcf::media;
 use crate::pod::{PodError, Validators};
-use crate::project::issues::View;
-use crate::store::Resource;
-use crate::web::{headers, stream};
+use crate::project::issues::FileHandle;
+use crate::web::headers;
 use axum::body::Body;
-use axum::http::header::{CONTENT_DISPOSITION, CONTENT_LENGTH, ETAG, LOCATION, VARY};
+use axum::http::header::{CONTENT_DISPOSITION, ETAG, LOCATION, VARY};
 use axum::http::{Method, StatusCode};
 use axum::response::Response;
 use percent_encoding::{NON_ALPHANUMERIC, utf8_percent_encode};
@@ -43,23 +42,18 @@ impl Call {
         response
     }
 
-    pub fn reply_file(
-        &self,
-        view: &View<'_>,
-        file: &Resource,
-        download_as: Option<&str>,
-    ) -> Answer {
-        let snapshot = view.access.snapshot;
+    pub async fn reply_file(&self, file: FileHandle, download_as: Option<&str>) -> Answer {
+        let bytes = file.bytes(&self.agent).await?;
         // A JPEG is often named, and so sent, as a PNG.
-        let by_bytes =
-            Some(media::media_type(&snapshot.bytes(file)?)).filter(|own| own.starts_with("image/"));
+        let by_bytes = Some(media::media_type(&bytes)).filter(|own| own.starts_with("image/"));
         let content_type = by_bytes.filter(|_| download_as.is_none()).unwrap_or(&file.content_type);
-        let body = stream::stored(snapshot.body(file)?, 0..file.size);
-        let mut response = self.tagged(Validators::of(file).entity_tag(""), content_type, body);
-        if response.status() == StatusCode::OK {
-            headers::add(&mut response, CONTENT_LENGTH, file.size);
-            download_as.into_iter().for_each(|name| mark_as_download(&mut response, name));
-        }
+        // A file that was only seen in a listing has no version but its bytes.
+        let validators = file.partner().map_or(file.validators, |_| Validators {
+            version: xxh3_64(&bytes),
+            ..file.validators
+        });
+        let mut response = self.tagged(validators.entity_tag(""), content_type, bytes.into());
+        download_as.into_iter().for_each(|name| mark_as_download(&mut response, name));
         Ok(response)
     }
 

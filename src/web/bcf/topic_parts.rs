@@ -4,23 +4,26 @@ use super::{Answer, Call, documents};
 use crate::bcf::Topic;
 use crate::bcf::json::{FileInput, RelatedTopic};
 use crate::pod::PodError;
-use crate::project::issues::Writer;
+use crate::project::issues::{View, Writer};
 use axum::body::Body;
 use serde_json::json;
 use std::sync::Arc;
 
 pub async fn snippet(call: &Arc<Call>, _: &mut Body) -> Answer {
-    call.view(|call, view| {
+    let find = |call: &Call, view: &View<'_>| {
         let snippet =
             call.topic(view)?.value.bim_snippet.as_ref().ok_or_else(|| call.missing("snippet"))?;
-        match snippet.location.as_ref().map(|location| view.file(location)).transpose()?.flatten() {
-            Some(file) => call.reply_file(view, &file, Some(&snippet.reference)),
-            None => Err(PodError::Missing(
+        let file =
+            snippet.location.as_ref().map(|location| view.file(location)).transpose()?.flatten();
+        let elsewhere = || {
+            PodError::Missing(
                 "the snippet's file is not stored here; see the topic's bim_snippet".into(),
-            )),
-        }
-    })
-    .await
+            )
+        };
+        Ok((file.ok_or_else(elsewhere)?, snippet.reference.clone()))
+    };
+    let (file, name) = call.view(find).await?;
+    call.reply_file(file, Some(&name)).await
 }
 
 pub async fn put_snippet(call: &Arc<Call>, body: &mut Body) -> Answer {

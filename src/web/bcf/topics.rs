@@ -10,6 +10,9 @@ use crate::project::issues::View;
 use axum::body::Body;
 use serde_json::{Value, json};
 use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+const OWNER_PATIENCE: Duration = Duration::from_millis(500);
 
 pub async fn list(call: &Arc<Call>, _: &mut Body) -> Answer {
     call.view(|call, view| {
@@ -45,6 +48,9 @@ pub async fn create(call: &Arc<Call>, body: &mut Body) -> Answer {
 }
 
 pub async fn update(call: &Arc<Call>, body: &mut Body) -> Answer {
+    if call.view(|call, view| Ok(call.topic(view)?.home.is_some())).await? {
+        return ask_owner(call, body).await;
+    }
     let folder = call.folder_to_update().await?;
     let input: TopicInput = call.json(body).await?;
     let directory = call.view(|_, view| Ok(view.directory.clone())).await?;
@@ -55,13 +61,37 @@ pub async fn update(call: &Arc<Call>, body: &mut Body) -> Answer {
 pub async fn delete(call: &Arc<Call>, _: &mut Body) -> Answer {
     let locate = |call: &Call, view: &View<'_>| {
         let topic = call.topic(view)?;
-        let comments = view.comments(topic).into_iter().map(|comment| comment.spot.clone());
-        let viewpoints = view.viewpoints(topic).into_iter().map(|viewpoint| viewpoint.spot.clone());
-        Ok((view.folder(topic)?, comments.chain(viewpoints).collect::<Vec<_>>()))
+        Ok((view.folder(topic)?, view.topic_to_remove(topic)?))
     };
-    let ((folder, parts), preconditions) = (call.view(locate).await?, call.preconditions());
-    call.write(folder, move |writer| writer.remove_topic(&parts, &preconditions)).await?;
+    let ((folder, doomed), preconditions) = (call.view(locate).await?, call.preconditions());
+    call.write(folder, move |writer| writer.remove(&doomed, &preconditions)).await?;
     reply::deleted()
+}
+
+/// For a partner's topic. The answer is its owner's, if that comes soon, and else what it will be.
+async fn ask_owner(call: &Arc<Call>, body: &mut Body) -> Answer {
+    let folder = call.folder(Modes::APPEND, |folder| &folder.changes).await?;
+    let input: TopicInput = call.json(body).await?;
+    let compare = move |call: &Call, view: &View<'_>| {
+        let current = call.topic(view)?;
+        call.preconditions().check_write(Some(current.validators))?;
+        let mut sent = current.value.clone();
+        input.clone().apply(&mut sent, &view.directory)?;
+        let is_stale =
+            call.stale.lock().iter().any(|own| Some(own.as_str()) == current.home.as_deref());
+        Ok((view.change_for(current, &sent)?, is_stale))
+    };
+    let guid = call.guid("topic");
+    if let (Some(asked), is_stale) = call.view(compare).await? {
+        call.write(folder, move |writer| writer.add_change(guid, asked.clone())).await?;
+        let deadline = Instant::now() + if is_stale { Duration::ZERO } else { OWNER_PATIENCE };
+        while Instant::now() < deadline
+            && call.view(move |_, view| Ok(view.is_pending(guid))).await?
+        {
+            tokio::time::sleep(OWNER_PATIENCE / 50).await;
+        }
+    }
+    show(call, body).await
 }
 
 async fn answer_with(call: &Arc<Call>, guid: Guid) -> Answer {

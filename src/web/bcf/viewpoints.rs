@@ -3,7 +3,7 @@
 use super::call::taken;
 use super::{Answer, Call, reply};
 use crate::bcf::json::{self, NamedRow, ViewpointInput};
-use crate::bcf::{Version, Viewpoint, media};
+use crate::bcf::{Version, Viewpoint};
 use crate::pod::{Modes, PodError};
 use crate::project::issues::{Placed, StoredFile, View, ViewpointSummary};
 use crate::web::receive;
@@ -59,19 +59,19 @@ pub async fn create(call: &Arc<Call>, body: &mut Body) -> Answer {
 pub async fn delete(call: &Arc<Call>, _: &mut Body) -> Answer {
     let locate = |call: &Call, view: &View<'_>| {
         let (topic, viewpoint) = (call.topic(view)?, call.viewpoint(view)?);
-        view.access.require(Modes::WRITE, &viewpoint.spot.path)?;
-        let mut comments =
-            view.comments(topic).into_iter().map(|own| view.resolved(topic, &own.value));
+        let doomed = view.part_to_remove(&viewpoint.spot, viewpoint.value.guid)?;
+        let mut comments = view.comments(topic).into_iter().map(|own| view.resolved(own));
         match comments.find(|comment| comment.viewpoint == Some(viewpoint.value.guid)) {
             Some(comment) => Err(PodError::Conflict(format!(
                 "the comment {} refers to this viewpoint",
                 comment.guid
             ))),
-            None => Ok((view.folder(topic)?, viewpoint.spot.clone())),
+            None => Ok((view.folder(topic)?, doomed)),
         }
     };
-    let ((folder, spot), preconditions) = (call.view(locate).await?, call.preconditions());
-    call.write(folder, move |writer| writer.remove(&spot, &preconditions)).await?;
+    let ((folder, doomed), preconditions) = (call.view(locate).await?, call.preconditions());
+    call.write(folder, move |writer| writer.remove(std::slice::from_ref(&doomed), &preconditions))
+        .await?;
     reply::deleted()
 }
 
@@ -112,12 +112,15 @@ async fn image(
     what: &'static str,
     locate: fn(&Call, Viewpoint) -> Option<String>,
 ) -> Answer {
-    call.view(move |call, view| {
+    let find = move |call: &Call, view: &View<'_>| {
         let location = locate(call, view.viewpoint(call.viewpoint(view)?)?);
-        let file = location.map(|location| view.file(&location)).transpose()?.flatten();
-        call.reply_file(view, &file.ok_or_else(|| call.missing(what))?, None)
-    })
-    .await
+        location
+            .map(|location| view.file(&location))
+            .transpose()?
+            .flatten()
+            .ok_or_else(|| call.missing(what))
+    };
+    call.reply_file(call.view(find).await?, None).await
 }
 
 fn answer_with(call: &Call, view: &View<'_>, summary: &Placed<ViewpointSummary>) -> Answer {
@@ -129,7 +132,7 @@ fn viewpoint(
     view: &View<'_>,
     summary: &Placed<ViewpointSummary>,
 ) -> Result<Value, PodError> {
-    let format_at = |location: &str| Some(media::image_format(&view.bytes(location).ok()??));
+    let format_at = |location: &str| Some(view.file(location).ok()??.image_format());
     let mut json = call.output(view).viewpoint(&view.viewpoint(summary)?, format_at);
     if call.wants_authorization() && call.version == Version::V3_0 {
         json["authorization"] =

@@ -139,7 +139,7 @@ fn the_endpoint_describes_itself_and_refuses_what_is_no_query() {
         .expect_problem(400, "queries only");
     office
         .query(POD, "SELECT * { SERVICE <http://pod.test/x> { ?s ?p ?o } }")
-        .expect_problem(400, "not supported");
+        .expect_problem(400, "neither a partner's endpoint");
     office.query(POD, &" ".repeat(1 << 20)).expect_problem(413, "limit");
     office.put_turtle(POD, "").expect(405);
 }

@@ -67,6 +67,18 @@ impl Bcf {
         self.send("PUT", path, body).expect(200).json()
     }
 
+    /// As a client does it: the whole topic, with one field changed.
+    pub fn try_change(&self, topic: &str, field: &str, value: impl Into<Value>) -> Response {
+        let mut changed = self.get(topic);
+        changed[field] = value.into();
+        self.send("PUT", topic, changed)
+    }
+
+    #[track_caller]
+    pub fn change(&self, topic: &str, field: &str, value: impl Into<Value>) -> Value {
+        self.try_change(topic, field, value).expect(200).json()
+    }
+
     pub fn delete(&self, path: &str) -> Response {
         self.send("DELETE", path, Value::Null)
     }

@@ -45,6 +45,10 @@ impl MockReply {
         Self { header: Some(("location", location.into())), ..Self::status(307) }
     }
 
+    pub fn with_header(self, name: &'static str, value: &str) -> Self {
+        Self { header: Some((name, value.into())), ..self }
+    }
+
     pub fn endless() -> Self {
         Self { never_ends: true, ..Self::turtle("") }
     }

@@ -11,7 +11,7 @@ pub use browser::{Browser, PASSWORD};
 pub use client::{Client, Response};
 pub use keys::{Key, now};
 pub use mock::{Mock, MockReply};
-pub use server::{BASE, Server, bimpod};
+pub use server::{BASE, Server, bimpod, signal};
 
 pub const HOUSE: &str = include_str!("../../../examples/house.ifc");
 pub const PROJECT: &str = "/office/projects/p/";
@@ -57,6 +57,7 @@ pub const OWNER: (&str, &str) = ("acl:agent </office/profile/card#me>", "Read Wr
 pub const BOB: &str = "acl:agent </bob/profile/card#me>";
 pub const PUBLIC: &str = "acl:agentClass <http://xmlns.com/foaf/0.1/Agent>";
 
+#[track_caller]
 pub fn eventually(what: &str, mut holds: impl FnMut() -> bool) {
     for _ in 0..3000 {
         if holds() {

@@ -2,6 +2,7 @@ use super::*;
 use std::io::{BufRead, BufReader};
 use std::path::{Path, PathBuf};
 use std::process::{Child, Command, Stdio};
+use std::sync::atomic::{AtomicU32, Ordering};
 use std::sync::{Arc, Mutex};
 
 /// As behind a proxy, so that a restart can take any free port.
@@ -11,6 +12,11 @@ pub fn bimpod() -> Command {
     let mut command = Command::new(env!("CARGO_BIN_EXE_bimpod"));
     command.env_clear();
     command
+}
+
+pub fn signal(process: &Child, name: &str) {
+    let line = format!("kill -{name} {}", process.id());
+    assert!(Command::new("sh").args(["-c", &line]).status().unwrap().success());
 }
 
 /// The real binary on loopback, with a data folder of its own.
@@ -31,6 +37,17 @@ impl Server {
     }
 
     pub fn with_options(options: &[&str]) -> Self {
+        Self::with_all_options(
+            &[&["--listen", "127.0.0.1:0", "--base-url", BASE], options].concat(),
+        )
+    }
+
+    /// At an address that other servers can call, and that it keeps across a restart.
+    pub fn reachable(options: &[&str]) -> Self {
+        Self::with_all_options(&[&["--listen", &lasting_address()], options].concat())
+    }
+
+    fn with_all_options(options: &[&str]) -> Self {
         let folder = tempfile::tempdir().unwrap();
         let data = folder.path().join("data");
         let options: Vec<_> = options.iter().map(ToString::to_string).collect();
@@ -88,6 +105,11 @@ impl Server {
         *self.office.address.lock().unwrap() = address;
     }
 
+    /// `STOP` hangs it with its connections open, and `CONT` lets it go on.
+    pub fn signal(&self, name: &str) {
+        signal(&self.process, name);
+    }
+
     pub fn process_id(&self) -> u32 {
         self.process.id()
     }
@@ -108,11 +130,18 @@ impl Drop for Server {
     }
 }
 
+/// Below the ports that the system gives out, so that nothing takes it while its server is down.
+fn lasting_address() -> String {
+    static TAKEN: AtomicU32 = AtomicU32::new(0);
+    let next =
+        || 20_000 + (std::process::id() * 200 + TAKEN.fetch_add(1, Ordering::Relaxed)) % 10_000;
+    let mut addresses = std::iter::repeat_with(|| format!("127.0.0.1:{}", next()));
+    addresses.find(|address| std::net::TcpListener::bind(address).is_ok()).unwrap()
+}
+
 fn launch(data: &Path, options: &[String]) -> (Child, String, String) {
     let mut command = bimpod();
-    command
-        .args(["serve", "--listen", "127.0.0.1:0", "--base-url", BASE, "--log", "error", "--data"])
-        .arg(data);
+    command.args(["serve", "--log", "error", "--data"]).arg(data);
     let mut process = command.args(options).stdout(Stdio::piped()).spawn().unwrap();
     let (mut output, mut greeting) =
         (BufReader::new(process.stdout.take().unwrap()), String::new());

@@ -4,8 +4,9 @@ use super::prepare::Prepared;
 use super::refusal;
 use super::report::{Outcome, TopicReport};
 use crate::bcf::owl::{Described, Reader};
-use crate::bcf::{Comment, Stamp, Topic, Viewpoint, merge};
+use crate::bcf::{Comment, Guid, Stamp, Topic, Viewpoint, merge};
 use crate::pod::{Edit, Modes, PodError};
+use crate::project::issues::changes::Asked;
 use crate::project::issues::{Folder, StoredFile, View, Writer};
 use foldhash::HashSet;
 
@@ -13,8 +14,10 @@ use foldhash::HashSet;
 pub struct Target {
     folder: Folder,
     is_id_taken: bool,
-    /// Later than the topic says, after a write through LDP.
-    last_change: Stamp,
+    /// Its comments and viewpoints that partners hold, and that are not ours to change.
+    held_by_partners: HashSet<Guid>,
+    /// For a partner's topic: the change that the file asks for, if any, or why it cannot be made.
+    asked: Option<Result<Option<Asked>, String>>,
 }
 
 struct Application<'a> {
@@ -24,20 +27,41 @@ struct Application<'a> {
 }
 
 impl Target {
-    pub fn of(view: &View<'_>, topic: &Topic) -> Result<Self, PodError> {
-        let existing = view.topic(topic.guid).map(|existing| view.folder(existing)).transpose()?;
-        let last_change = view
-            .topic(topic.guid)
-            .map(|own| view.as_last_changed(own).modified)
-            .unwrap_or_default();
-        let is_id_taken = topic
-            .server_assigned_id
-            .as_ref()
-            .is_some_and(|id| view.index.assigned_ids.contains(id));
+    /// `ids` are those that topics have.
+    pub fn of(view: &View<'_>, theirs: &Topic, ids: &HashSet<&str>) -> Result<Self, PodError> {
+        let is_id_taken = theirs.server_assigned_id.as_deref().is_some_and(|id| ids.contains(id));
+        let Some(topic) = view.topic(theirs.guid) else {
+            return Ok(Self {
+                folder: view.new_folder(theirs.guid),
+                is_id_taken,
+                held_by_partners: HashSet::default(),
+                asked: None,
+            });
+        };
+        let comments = view
+            .comments(topic)
+            .into_iter()
+            .filter(|own| own.home.is_some())
+            .map(|own| own.value.guid);
+        let viewpoints = view
+            .viewpoints(topic)
+            .into_iter()
+            .filter(|own| own.home.is_some())
+            .map(|own| own.value.guid);
+        let is_later = theirs.modified.date > view.as_last_changed(topic).modified.date;
+        let ask = || {
+            if is_later {
+                view.change_for(topic, theirs).map_err(|cause| cause.to_string())
+            } else {
+                Ok(None)
+            }
+        };
+        let asked = topic.home.as_ref().map(|_| ask());
         Ok(Self {
-            folder: existing.unwrap_or_else(|| view.new_folder(topic.guid)),
+            folder: view.folder(topic)?,
             is_id_taken,
-            last_change,
+            held_by_partners: comments.chain(viewpoints).collect(),
+            asked,
         })
     }
 }
@@ -67,47 +91,68 @@ pub fn topic(
 
 impl Application<'_> {
     fn apply(&mut self, target: &Target, ids: &mut HashSet<String>) -> Result<(), PodError> {
-        let (issue, edit) = (&self.prepared.issue, self.writer.edit);
-        let (mut theirs, mut files) = (issue.topic.clone(), Vec::new());
+        let issue = &self.prepared.issue;
+        let is_fresh = match &target.asked {
+            None => self.own_topic(target, ids)?,
+            Some(Ok(None)) => false,
+            Some(Ok(Some(asked))) => {
+                self.writer.add_change(issue.topic.guid, asked.clone())?;
+                self.report.note_change();
+                true
+            }
+            Some(Err(cause)) => {
+                self.report.warnings.push(format!("the topic's own fields stay: {cause}"));
+                true
+            }
+        };
+        let is_ours = |guid: &Guid| !target.held_by_partners.contains(guid);
+        issue
+            .viewpoints
+            .iter()
+            .filter(|own| is_ours(&own.guid))
+            .try_for_each(|own| self.viewpoint(own, is_fresh))?;
+        issue.comments.iter().filter(|own| is_ours(&own.guid)).try_for_each(|own| self.comment(own))
+    }
+
+    /// Returns whether the file is no earlier state than one that we have seen.
+    fn own_topic(&mut self, target: &Target, ids: &mut HashSet<String>) -> Result<bool, PodError> {
+        let edit = self.writer.edit;
+        let (mut theirs, mut files) = (self.prepared.issue.topic.clone(), Vec::new());
         for location in theirs.locations_mut() {
             let file = &self.prepared.files[location];
             *location = edit.pods.base.url(&self.writer.file_path(file));
             files.push((location.clone(), file));
         }
-        let (kept_files, is_fresh): (Vec<_>, _) =
-            match self.writer.open::<Topic>(&target.folder.topic)? {
-                None => {
-                    self.create(theirs, target.is_id_taken, ids)?;
-                    (files, true)
-                }
-                Some(mut ours) => {
-                    if target.last_change.date > ours.value.modified.date {
-                        ours.value.modified = target.last_change.clone();
-                    }
-                    edit.require(Modes::READ, &ours.resource.path)?;
-                    let merged = merge::topics(&ours.value, &theirs);
-                    if !merged.kept.is_empty() {
-                        let fields = merged.kept.join(", ");
-                        self.report.warnings.push(format!(
-                            "the file's {fields} is not newer than the project's, which is kept"
-                        ));
-                    }
-                    if merged.topic != ours.value {
-                        let is_dated = theirs.modified.date > ours.value.modified.date;
-                        self.writer.save(
-                            ours,
-                            &merged.topic,
-                            &if is_dated { theirs.modified } else { Stamp::default() },
-                        )?;
-                        self.report.note_change();
-                    }
-                    files.retain(|(url, _)| merged.topic.locations().any(|own| own == url));
-                    (files, merged.is_fresh)
-                }
-            };
-        kept_files.into_iter().try_for_each(|(_, file)| self.writer.put_file(file).map(drop))?;
-        issue.viewpoints.iter().try_for_each(|viewpoint| self.viewpoint(viewpoint, is_fresh))?;
-        issue.comments.iter().try_for_each(|comment| self.comment(comment))
+        let mut is_fresh = true;
+        if let Some(mut ours) = self.writer.open::<Topic>(&target.folder.topic)? {
+            edit.require(Modes::READ, &ours.resource.path)?;
+            ours.note_last_change();
+            let merged =
+                merge::topics(&ours.value, &ours.history, &theirs, self.prepared.has_all_fields);
+            if !merged.kept.is_empty() {
+                let fields = merged.kept.join(", ");
+                self.report.warnings.push(format!(
+                    "the file's {fields} is not newer than the project's, which is kept"
+                ));
+            }
+            if merged.topic != ours.value {
+                let stamp = if theirs.modified.date > ours.value.modified.date {
+                    theirs.modified
+                } else {
+                    Stamp::default()
+                };
+                self.writer.save(&ours, &merged.topic, &stamp, true)?;
+            }
+            if merged.is_changed {
+                self.report.note_change();
+            }
+            files.retain(|(url, _)| merged.topic.locations().any(|own| own == url));
+            is_fresh = merged.is_fresh;
+        } else {
+            self.create(theirs, target.is_id_taken, ids)?;
+        }
+        files.into_iter().try_for_each(|(_, file)| self.writer.put_file(file).map(drop))?;
+        Ok(is_fresh)
     }
 
     fn create(
@@ -121,8 +166,7 @@ impl Application<'_> {
         let source_id = topic.source_id.clone();
         let id = self.writer.add_topic(topic)?;
         self.report.warnings.extend(
-            source_id
-                .map(|taken| format!("another topic has had the id {taken}; this one gets {id}")),
+            source_id.map(|taken| format!("another topic has the id {taken}; this one gets {id}")),
         );
         ids.insert(id);
         self.report.outcome = Outcome::Created;
@@ -131,15 +175,16 @@ impl Application<'_> {
 
     fn comment(&mut self, theirs: &Comment) -> Result<(), PodError> {
         let spot = self.writer.folder.comment(theirs.guid, &self.writer.edit.pods.base);
-        let Some(ours) = self.writer.open::<Comment>(&spot)? else {
+        let Some(mut ours) = self.writer.open::<Comment>(&spot)? else {
             self.writer.add_comment(theirs)?;
             self.report.new_comments += 1;
             self.report.note_change();
             return Ok(());
         };
         self.writer.edit.require(Modes::READ, &spot.path)?;
+        ours.note_last_change();
         if let Some(merged) = merge::comments(&ours.value, theirs) {
-            self.writer.save(ours, &merged, &theirs.modified)?;
+            self.writer.save(&ours, &merged, &theirs.modified, true)?;
             self.report.note_change();
         } else if ours.value.text != theirs.text {
             let guid = theirs.guid;
@@ -163,27 +208,25 @@ impl Application<'_> {
             return Ok(());
         };
         edit.require(Modes::READ, &spot.path)?;
-        let ours = Viewpoint::read(
-            Reader::new(&edit.triples(&resource)?, &self.writer.folder.labels).node(&spot.iri),
-        );
-        let is_elsewhere = self.writer.folder.parts.iter().any(|(guid, _)| *guid == theirs.guid);
-        let would_lose = (ours.has_scene() && !theirs.has_scene())
-            || (ours.snapshot.is_some() && theirs.snapshot.is_none());
-        if !is_fresh || is_elsewhere || would_lose || ours.created.date.is_some() {
+        let triples = edit.triples(&resource)?;
+        let ours =
+            Viewpoint::read(Reader::new(&triples, &self.writer.folder.labels).node(&spot.iri));
+        let paths = self.writer.place_images(&mut theirs, &images);
+        let Some(merged) =
+            merge::viewpoints(&ours, theirs).filter(|_| is_fresh && spot.path.is_container())
+        else {
             return Ok(());
-        }
-        let (paths, mut has_same_images) = (self.writer.place_images(&mut theirs, &images), true);
-        for (path, image) in paths.iter().zip(&images) {
-            has_same_images &=
-                edit.snapshot.resource(path)?.is_some_and(|stored| stored.hash == image.body.hash);
-        }
-        if !(has_same_images && merge::is_same_viewpoint(&ours, &theirs)) {
-            paths
-                .iter()
-                .chain([&spot.path])
-                .try_for_each(|path| edit.require(Modes::WRITE, path).map(drop))?;
-            self.writer.put_viewpoint(theirs, &images)?;
+        };
+        if merged != ours {
+            self.writer.revise(&resource, triples, &spot.iri, &merged)?;
             self.report.note_change();
+        }
+        for (path, image) in paths.iter().zip(&images) {
+            if edit.snapshot.resource(path)?.is_none_or(|stored| stored.hash != image.body.hash) {
+                edit.require(Modes::WRITE, path)?;
+                image.put(edit, path)?;
+                self.report.note_change();
+            }
         }
         Ok(())
     }

@@ -4,12 +4,10 @@ mod apply;
 mod prepare;
 mod report;
 
-use super::{Issues, View, add_document, change_project};
+use super::{Issues, Scope, View, add_document, change_project};
 use crate::bcf::archive::{Archive, ArchiveError};
 use crate::bcf::{Extensions, List, Project};
-use crate::identity::Agent;
 use crate::pod::{Edit, Modes, PodError, Preconditions};
-use crate::store::ResourcePath;
 use apply::Target;
 use bytes::Bytes;
 use prepare::{Prepared, Preparer};
@@ -22,23 +20,21 @@ const BATCH_BYTES: u64 = 16 << 20;
 
 struct Import<'a> {
     issues: &'a Issues,
-    agent: &'a Agent,
-    local: &'a ResourcePath,
+    scope: &'a Scope,
 }
 
 impl Issues {
     /// Blocks, on a thread of the runtime's.
     pub fn import(
         &self,
-        agent: &Agent,
-        local: &ResourcePath,
+        scope: &Scope,
         file: Bytes,
         progress: impl Fn(f64),
     ) -> Result<Report, PodError> {
         let mut archive = Archive::open(file)?;
-        let import = Import { issues: self, agent, local };
+        let import = Import { issues: self, scope };
         let (directory, documents) = import.view(|view| {
-            view.access.require(Modes::APPEND, &local.join("topics/"))?;
+            view.access.require(Modes::APPEND, &scope.local.join("topics/"))?;
             Ok((view.directory.clone(), view.documents()?))
         })?;
         let mut report = Report::new(&archive);
@@ -80,10 +76,11 @@ impl Import<'_> {
             news.extensions[list].retain(|value| !offered.extensions[list].contains(value));
         }
         news.extensions.users.retain(|user| !offered.extensions.users.contains(user));
-        news.id.take_if(|id| ours.id.is_some() || *id == super::lookup::plain_id(self.local));
+        news.id
+            .take_if(|id| ours.id.is_some() || *id == super::lookup::plain_id(&self.scope.local));
         news.name.take_if(|_| ours.name.is_some());
         if news != Project::default() {
-            let (local, name) = (self.local.clone(), news.name.clone());
+            let (local, name) = (self.scope.local.clone(), news.name.clone());
             let change = move |edit: &Edit<'_>| {
                 change_project(edit, &local, &Preconditions::default(), |project| {
                     project.absorb(news.clone())
@@ -108,7 +105,7 @@ impl Import<'_> {
         report: &mut Report,
     ) -> Result<(), PodError> {
         for (document, file) in preparer.take_documents() {
-            let (local, name) = (self.local.clone(), document.filename.clone());
+            let (local, name) = (self.scope.local.clone(), document.filename.clone());
             match self.commit(move |edit| add_document(edit, &local, &document, &file)) {
                 Ok(()) => report.documents += 1,
                 Err(error) => report
@@ -124,8 +121,16 @@ impl Import<'_> {
         batch: Vec<Result<Prepared, TopicReport>>,
     ) -> Result<Vec<TopicReport>, PodError> {
         let targets = self.view(|view| {
+            let has_ids =
+                batch.iter().flatten().any(|own| own.issue.topic.server_assigned_id.is_some());
+            let topics = view
+                .all_contents()
+                .filter(|_| has_ids)
+                .flat_map(|contents| contents.topics.values().flatten());
+            let ids =
+                topics.filter_map(|topic| topic.value.server_assigned_id.as_deref()).collect();
             let target = |prepared: &Result<Prepared, _>| {
-                prepared.as_ref().ok().map(|own| Target::of(view, &own.issue.topic))
+                prepared.as_ref().ok().map(|own| Target::of(view, &own.issue.topic, &ids))
             };
             batch.iter().map(|prepared| target(prepared).transpose()).collect::<Result<Vec<_>, _>>()
         })?;
@@ -142,7 +147,7 @@ impl Import<'_> {
     }
 
     fn view<T>(&self, work: impl Fn(&View<'_>) -> Result<T, PodError>) -> Result<T, PodError> {
-        let attempt = || std::future::ready(self.issues.view(self.agent, self.local, &work));
+        let attempt = || std::future::ready(self.issues.view(self.scope, &work));
         Handle::current().block_on(self.issues.pods.with_groups(attempt))
     }
 
@@ -150,16 +155,18 @@ impl Import<'_> {
         &self,
         work: impl Fn(&Edit<'_>) -> Result<T, PodError> + Send + Sync + 'static,
     ) -> Result<T, PodError> {
-        Handle::current().block_on(self.issues.pods.edit_with_groups(self.agent, Arc::new(work)))
+        Handle::current()
+            .block_on(self.issues.pods.edit_with_groups(&self.scope.agent, Arc::new(work)))
     }
 }
 
 /// The words for a refusal that spoils only one part of an import. Any other fault ends it.
 fn refusal(error: PodError) -> Result<String, PodError> {
     match error {
-        PodError::Forbidden(_) | PodError::Unauthenticated(_) | PodError::Conflict(_) => {
-            Ok(error.to_string())
-        }
+        PodError::Forbidden(_)
+        | PodError::Unauthenticated(_)
+        | PodError::Conflict(_)
+        | PodError::TooLarge(_) => Ok(error.to_string()),
         other => Err(other),
     }
 }

@@ -15,6 +15,8 @@ pub struct Prepared {
     /// By their locations in the archive.
     pub files: HashMap<String, StoredFile>,
     pub warnings: Vec<String>,
+    /// Versions before 2.1 lack some.
+    pub has_all_fields: bool,
 }
 
 pub struct Preparer<'a> {
@@ -40,8 +42,8 @@ impl<'a> Preparer<'a> {
         listed_values: Extensions,
         warnings: &mut Vec<String>,
     ) -> Result<Self, PodError> {
-        let by_guid = existing.iter().map(|own| (own.document.guid, own.resource.hash)).collect();
-        let content = |own: &Listed| (own.resource.hash, media::safe_name(&own.document.filename));
+        let by_guid = existing.iter().map(|own| (own.document.guid, own.hash)).collect();
+        let content = |own: &Listed| (own.hash, media::safe_name(&own.document.filename));
         let by_content = existing.iter().map(|own| (content(own), own.document.guid)).collect();
         let (placed, waiting) = Default::default();
         let mut preparer = Self {
@@ -97,7 +99,12 @@ impl<'a> Preparer<'a> {
             }));
         }
         let files = self.files_of(&mut issue, &mut warnings)?;
-        Ok(Ok(Prepared { issue, files, warnings }))
+        let now = store::now() - issue.viewpoints.len() as i64;
+        (now..)
+            .zip(&mut issue.viewpoints)
+            .for_each(|(time, viewpoint)| viewpoint.imported = Some(Date::at(time)));
+        let has_all_fields = !matches!(self.archive.version.as_str(), "1.0" | "2.0");
+        Ok(Ok(Prepared { issue, files, warnings, has_all_fields }))
     }
 
     pub fn bytes_waiting(&self) -> u64 {

@@ -91,7 +91,7 @@ fn a_damaged_topic_is_reported_and_the_others_are_imported() {
         "no creation date",
         "no creation author",
         "\"Parked\" is not in the project's list",
-        "has had the id 1",
+        "has the id 1",
     ] {
         assert!(
             report["topics"][2]["warnings"].to_string().replace('\\', "").contains(cause),
@@ -109,7 +109,7 @@ fn a_damaged_topic_is_reported_and_the_others_are_imported() {
     let markup =
         text_of(&unpack(&bcf.try_get("/export?$filter=title eq 'Sparse'").body), "markup.bcf");
     for supplied in [
-        "ServerAssignedId=\"1\" TopicType=\"Issue\"",
+        "ServerAssignedId=\"2\" TopicType=\"Issue\"",
         "<CreationAuthor>unknown<",
         "<CreationDate>20",
     ] {
@@ -162,4 +162,68 @@ fn an_export_takes_a_filter_and_can_be_csv() {
         "{table}"
     );
     bcf.try_get("/export?format=pdf").expect_message(400, "format");
+}
+
+#[test]
+fn a_file_from_before_our_change_does_not_undo_it() {
+    let server = Server::with_project();
+    server.office.import(&files(MARKUP));
+    let (bcf, topic) = (server.office.bcf("3.0"), format!("/topics/{GUID}"));
+    bcf.change(&topic, "topic_status", "Closed");
+    let while_closed = unpack(&bcf.try_get("/export").body);
+    bcf.change(&topic, "topic_status", "Open");
+    let report = server.office.import(&while_closed);
+    assert_eq!(
+        (outcomes(&report), &bcf.get(&topic)["topic_status"]),
+        ([0, 0, 1, 0], &json!("Open"))
+    );
+    assert!(
+        report["topics"][0]["warnings"].to_string().contains("topic_status is not newer"),
+        "{report}"
+    );
+}
+
+#[test]
+fn a_viewpoint_keeps_its_place_and_what_a_poorer_copy_lacks() {
+    let server = Server::with_project();
+    server.office.import(&files(MARKUP));
+    let (bcf, viewpoints) = (server.office.bcf("3.0"), format!("/topics/{GUID}/viewpoints"));
+    bcf.post(&viewpoints, json!({ "perspective_camera": camera() }));
+    let order = bcf.column(&viewpoints, "guid");
+    let mut moved = files(MARKUP);
+    moved[3].1 = fixture::SCENE.replace("12.5", "14.5").into();
+    assert_eq!(outcomes(&server.office.import(&moved)), [0, 1, 0, 0]);
+    let shown = bcf.get(&viewpoints);
+    assert_eq!(shown[0]["perspective_camera"]["camera_view_point"]["x"], 14.5);
+    for ending in ["viewpoint.bcfv", "snapshot.png"] {
+        let mut poorer = files(MARKUP);
+        poorer.retain(|(name, _)| !name.ends_with(ending));
+        server.office.import(&poorer);
+        assert_eq!(bcf.get(&viewpoints), shown, "without {ending}");
+    }
+    server.office.import(&unpack(&server.office.bcf("2.1").try_get("/export").body));
+    assert_eq!((bcf.get(&viewpoints), bcf.column(&viewpoints, "guid")), (shown, order));
+}
+
+#[test]
+fn a_deleted_topic_gets_its_id_back_with_its_file() {
+    let server = Server::with_project();
+    let bcf = server.office.bcf("3.0");
+    let topic = bcf.add_topic("First");
+    bcf.add_topic("Second");
+    let export = unpack(&bcf.try_get("/export").body);
+    bcf.delete(&topic).expect(200);
+    assert_eq!(outcomes(&server.office.import(&export)), [1, 0, 1, 0]);
+    bcf.add_topic("Third");
+    assert_eq!(bcf.column("/topics", "server_assigned_id"), ["1", "2", "3"]);
+}
+
+#[test]
+fn a_documents_name_survives_an_export() {
+    let server = Server::with_project();
+    let bcf = server.office.bcf("3.0");
+    let name = "Plan: what if?.pdf";
+    let sender = bcf.with("content-disposition", &format!("attachment; filename=\"{name}\""));
+    sender.post("/documents", json!(1));
+    assert!(text_of(&unpack(&bcf.try_get("/export").body), "documents.xml").contains(name));
 }

@@ -129,8 +129,18 @@ fn the_sample_queries_join_issues_to_the_model() {
             json!({ "perspective_camera": camera(), "components": { "selection": selection } }),
         );
     }
+    for (name, status) in [("text", "'closed'"), ("unlabelled", "<../#status/Resolved>")] {
+        let selection = format!("[ :hasComponent [ :hasIfcGuid '{upper_wall}' ] ]");
+        let turtle = format!(
+            "<#t> a :Topic; :hasTopicStatus {status} . <#v> a :Viewpoint; :hasTopic <#t>; :hasSelection {selection} ."
+        );
+        write(&server.office, &at("topics/", name), &turtle);
+    }
     let by_storey = include_str!("../../../../examples/queries/open-issues-by-storey.rq");
     assert_eq!(server.office.select(ENDPOINT, by_storey), ["First floor 1", "Ground floor 3"]);
+    for name in ["text", "unlabelled"] {
+        server.office.delete(&format!("{LOCAL}topics/{name}")).expect(204);
+    }
     let most = server.office.select(
         ENDPOINT,
         include_str!("../../../../examples/queries/elements-with-most-issues.rq"),
@@ -139,4 +149,57 @@ fn the_sample_queries_join_issues_to_the_model() {
         most[..2],
         [format!("{wall} IfcWall South wall 3"), format!("{window} IfcWindow Window 2")]
     );
+}
+
+#[test]
+fn deleting_takes_nothing_else_that_lies_in_the_same_resource_or_below_it() {
+    let server = Server::with_project();
+    let (office, bcf) = (&server.office, server.office.bcf("3.0"));
+    write(
+        office,
+        "topics/all",
+        "<> a :Topic; :hasTitle 'A' . <#b> a :Topic; :hasTitle 'B' .
+        <#note> a :Comment; :hasTopic <#b>; :hasCommentText 'On B' . <#cost> <urn:sum> 5 .",
+    );
+    write(office, "topics/outer/", "<> a :Topic; :hasTitle 'C' . <#d> a :Topic; :hasTitle 'D' .");
+    write(office, "topics/outer/inner/", "<> a :Topic; :hasTitle 'E' .");
+    let texts = "SELECT ?text { ?s bcfOWL:hasTitle|bcfOWL:hasCommentText|<urn:sum> ?text } ORDER BY STR(?text)";
+    for (title, rest) in
+        [("A", "5, B, C, D, E, On B"), ("B", "5, C, D, E"), ("D", "5, C, E"), ("C", "5, E")]
+    {
+        let guid = bcf.column(&format!("/topics?$filter=title eq '{title}'"), "guid").remove(0);
+        bcf.delete(&at("/topics/", &guid)).expect(200);
+        assert_eq!(office.select(ENDPOINT, texts).join(", "), rest);
+    }
+}
+
+#[test]
+fn a_change_through_the_api_leaves_what_the_document_says_of_others() {
+    let server = Server::with_project();
+    let bcf = server.office.bcf("3.0");
+    write(
+        &server.office,
+        "topics/leak",
+        "<> a :Topic; :hasTitle 'Leak'; :hasAssignedTo <#site> . <#site> <urn:phone> '12' .",
+    );
+    bcf.change(&at("/topics/", &bcf.column("/topics", "guid")[0]), "assigned_to", "Someone else");
+    assert_eq!(server.office.select(ENDPOINT, "SELECT ?phone { ?s <urn:phone> ?phone }"), ["12"]);
+}
+
+#[test]
+fn a_topic_in_a_container_of_the_offices_own_has_a_history_too() {
+    let server = Server::with_project();
+    let bcf = server.office.bcf("3.0");
+    write(&server.office, "", "<> :hasTopicsContainer <Issues/> .");
+    write(&server.office, "Issues/leak", "<> a :Topic; :hasTitle 'Leak' .");
+    let created = bcf.column("/topics", "creation_date");
+    write(&server.office, "Issues/leak", "<> a :Topic; :hasTitle 'Flood' .");
+    assert_eq!(
+        bcf.get("/topics/events")[1]["actions"],
+        json!([{ "type": "title_updated", "value": "Flood" }])
+    );
+    assert_eq!(bcf.column("/topics", "creation_date"), created);
+    server.office.delete(&at(LOCAL, "Issues/leak")).expect(204);
+    write(&server.office, "Issues/leak", "<> a :Topic; :hasTitle 'Another' .");
+    assert_eq!(bcf.column("/topics/events", "date").len(), 1);
 }

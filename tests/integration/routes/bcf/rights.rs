@@ -143,6 +143,9 @@ fn what_has_a_narrower_acl_is_hidden_everywhere() {
     ada.bcf("3.0")
         .send("POST", "/topics", json!({ "title": "Hers", "guid": &closed[8..] }))
         .expect(403);
+    let offered =
+        ada.bcf("3.0").get(&at(&open, "?includeAuthorization=true"))["authorization"].to_string();
+    assert!(offered.contains("update") && !offered.contains("delete"), "{offered}");
     ada.bcf("3.0").delete(&open).expect_message(403, "write");
     server.office.delete(&at(&resource_of(&closed), ".acl")).expect(204);
     assert_eq!(ada.bcf("3.0").column("/topics", "title"), ["Open", "Secret too"]);

@@ -77,3 +77,13 @@ fn a_camera_alone_shows_everything_and_has_no_snapshot() {
     );
     bcf.try_get(&at(&viewpoint, "/snapshot")).expect_message(404, "snapshot");
 }
+
+#[test]
+fn a_viewpoint_with_too_many_components_is_refused() {
+    let server = Server::with_project();
+    let bcf = server.office.bcf("3.0");
+    let components = json!({ "selection": vec![json!({ "ifc_guid": "x" }); 100_001] });
+    let viewpoint = json!({ "perspective_camera": camera(), "components": components });
+    bcf.send("POST", &at(&bcf.add_topic("T"), "/viewpoints"), viewpoint)
+        .expect_message(400, "components: a viewpoint can have 100000");
+}

@@ -1,0 +1,89 @@
+//! Fetches a partner's image or document for a reader whose replica lists it.
+
+use super::Source;
+use super::discovery::is_refusal;
+use super::wire::{Entry, EntryKind};
+use crate::identity::Agent;
+use crate::net::NetError;
+use crate::pod::{PodError, Request};
+use crate::store::StoredBody;
+use bytes::Bytes;
+use quick_cache::Weighter;
+use quick_cache::sync::Cache;
+
+/// For each partner.
+const CACHE_BYTES: u64 = 32 << 20;
+
+/// By the hash of their content, so that what was seen once still shows while the partner is down.
+pub struct Relayed(Cache<String, Bytes, BySize>);
+
+#[derive(Clone)]
+struct BySize;
+
+impl Weighter<String, Bytes> for BySize {
+    fn weight(&self, _: &String, bytes: &Bytes) -> u64 {
+        bytes.len() as u64 + 200
+    }
+}
+
+impl Default for Relayed {
+    fn default() -> Self {
+        let options = quick_cache::OptionsBuilder::new()
+            .shards(1)
+            .estimated_items_capacity(256)
+            .weight_capacity(CACHE_BYTES)
+            .build();
+        Self(Cache::with_options(
+            options.expect("the capacities are set"),
+            BySize,
+            Default::default(),
+            Default::default(),
+        ))
+    }
+}
+
+impl Relayed {
+    pub fn clear(&self) {
+        self.0.clear();
+    }
+}
+
+impl Source {
+    pub async fn relay(&self, reader: &Agent, entry: &Entry) -> Result<Bytes, PodError> {
+        // A feed lists only what its reader may read. A container that was crawled lists everything.
+        let is_from_a_feed = entry.revision > 0;
+        if entry.kind == EntryKind::Rdf {
+            return Ok(entry.body.clone());
+        } else if let Some(bytes) = self.relayed.0.get(&entry.tag).filter(|_| is_from_a_feed) {
+            return Ok(bytes);
+        }
+        let unreachable =
+            |cause: &str| NetError(format!("{} cannot be reached: {cause}", self.root));
+        if let Some((cause, _)) = &self.permits.lock().fault {
+            return Err(unreachable(cause).into());
+        }
+        let caller = if is_from_a_feed { self.caller_for(reader) } else { reader.clone() };
+        let request =
+            Request { max_bytes: self.pods.limits.upload_bytes, ..Request::get(&entry.url, "*/*") };
+        let mut file = self.pods.store.blobs.scratch_file()?;
+        let reply = self
+            .pods
+            .call_into(&caller, request, &mut file)
+            .await
+            .map_err(|cause| unreachable(&cause.0))?;
+        if is_refusal(reply.status) {
+            return Err(PodError::Missing(
+                "the office that holds this file does not give it to you".into(),
+            ));
+        }
+        reply.successful()?;
+        let bytes = StoredBody::File(file).into_bytes()?;
+        if is_from_a_feed
+            && bytes.len() as u64 <= CACHE_BYTES / 4
+            && *blake3::hash(&bytes).to_hex() == *entry.tag
+        {
+            self.relayed.0.insert(entry.tag.clone(), Bytes::copy_from_slice(&bytes));
+        }
+        Ok(bytes)
+    }
+}

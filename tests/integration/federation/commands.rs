@@ -1,0 +1,96 @@
+//! `bimpod partner`, `bimpod staff` and `bimpod demo`.
+
+use super::*;
+use std::io::{BufRead, BufReader};
+use std::sync::{Arc, Mutex};
+
+fn refusal(office: &Office, words: &[&str]) -> String {
+    let output = bimpod().args(words).arg("--data").arg(&office.server.data).output().unwrap();
+    assert_eq!(output.status.code(), Some(2));
+    String::from_utf8(output.stderr).unwrap()
+}
+
+#[test]
+fn partners_and_staff_are_managed_by_commands() {
+    let [mut architect, hvac] = ["architect", "hvac"].map(Office::start);
+    let list = |office: &Office| office.server.command(&["partner", "list", "p"]);
+    assert!(refusal(&hvac, &["partner", "join", "p", &architect.url("")]).contains("has invited"));
+    architect.server.command(&["partner", "invite", "architect/p", &hvac.web_id()]);
+    assert_eq!(list(&architect), format!("invited   {}", hvac.web_id()));
+    assert_eq!(list(&hvac), format!("inviting  {}  to {}", architect.web_id(), architect.url("")));
+    hvac.server.command(&["partner", "join", "p", &architect.url("")]);
+    becomes(format!("active    {}", hvac.web_id()), || list(&architect));
+    hvac.server.command(&["partner", "leave", "p", "--to", &architect.web_id()]);
+    becomes(format!("left      {}", hvac.web_id()), || list(&architect));
+    architect.server.command(&["partner", "remove", "p", &hvac.web_id()]);
+    assert_eq!(list(&architect), format!("removed   {}", hvac.web_id()));
+
+    architect.server.command(&["staff", "add", "p", "ada", "--manager"]);
+    let staff = architect.server.command(&["staff", "list", "p"]);
+    assert_eq!(
+        Vec::from_iter(
+            staff
+                .lines()
+                .filter(|line| line.contains("/ada/"))
+                .map(|line| &line[..8])
+                .collect::<std::collections::BTreeSet<_>>()
+        ),
+        ["managers", "members "]
+    );
+    assert!(refusal(&architect, &["staff", "add", "p", "nobody"]).contains("nobody"));
+    assert!(
+        refusal(&architect, &["staff", "remove", "p", &hvac.web_id()])
+            .contains("is not on the project's staff")
+    );
+    assert!(refusal(&architect, &["staff", "list", "q"]).contains("no project `q`"));
+    architect.server.kill();
+    assert!(
+        refusal(&architect, &["partner", "invite", "p", &hvac.web_id()])
+            .contains("start `bimpod serve`")
+    );
+}
+
+struct Demo(std::process::Child);
+
+impl Drop for Demo {
+    /// Not `kill -9`, so that it deletes its data.
+    fn drop(&mut self) {
+        signal(&self.0, "TERM");
+        self.0.wait().unwrap();
+    }
+}
+
+#[test]
+fn the_demo_prints_what_it_takes_to_see_one_project_from_three_offices() {
+    let mut demo = Demo(
+        bimpod()
+            .args(["demo", "--port", "0"])
+            .stdout(std::process::Stdio::piped())
+            .spawn()
+            .unwrap(),
+    );
+    let lines = BufReader::new(demo.0.stdout.as_mut().unwrap()).lines().map(Result::unwrap);
+    let printed =
+        lines.take_while(|line| !line.contains("is ready")).collect::<Vec<_>>().join("\n");
+    let after =
+        |label: &str| printed.split(label).nth(1).unwrap().split_whitespace().next().unwrap();
+    let query = printed.split("'query=").nth(1).unwrap().split('\'').next().unwrap();
+    for (name, project) in ["architect", "hvac", "structure"]
+        .into_iter()
+        .zip(printed.split("  project      http://").skip(1))
+    {
+        let address = Arc::new(Mutex::new(project.split('/').next().unwrap().into()));
+        let client =
+            Client::new(address).with_token(after(&format!("export {}=", name.to_uppercase())));
+        let bcf = Bcf { client: client.clone(), root: "/bcf/3.0/projects/house".into() };
+        becomes(["In Progress", "Open", "Resolved"], || bcf.column("/topics", "topic_status"));
+        becomes(3, || bcf.column("/topics/comments/events", "author").len());
+        let rows = client.select(&format!("/{name}/projects/house/sparql"), query).join("\n");
+        assert!(
+            ["architecture.ifc", "hvac.ifc", "structure.ifc"]
+                .iter()
+                .all(|model| rows.contains(model)),
+            "{rows}"
+        );
+    }
+}

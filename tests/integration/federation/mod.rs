@@ -1,0 +1,15 @@
+//! Several offices on one project, each a process of its own.
+
+mod bad_partners;
+mod commands;
+mod issues;
+mod membership;
+mod office;
+mod outages;
+mod queries;
+mod rights;
+
+use crate::support::bcf::*;
+use crate::support::*;
+use office::*;
+use serde_json::{Value, json};
