@@ -49,9 +49,9 @@ impl Directory {
         Self::new(claims.into_iter().collect())
     }
 
-    /// Also one that another claims too.
-    pub fn claimed_by(&self, web_id: &str) -> Option<&str> {
-        self.claims.iter().find(|(own, _)| own == web_id).map(|(_, address)| address.as_str())
+    /// Each WebID with its address, also where another claims that too.
+    pub fn claims(&self) -> &[(String, String)] {
+        &self.claims
     }
 
     /// The id that BCF shows.

@@ -88,7 +88,7 @@ impl Pods {
                 let triples = self.group_triples(pod, url).await;
                 triples
                     .map(groups_in)
-                    .inspect_err(|error| tracing::warn!("the group {url} grants nothing: {error}"))
+                    .inspect_err(|error| tracing::info!("the group {url} grants nothing: {error}"))
             })
         });
         futures_util::future::join_all(fetches).await;

@@ -6,8 +6,8 @@ use oxrdf::vocab::xsd;
 use oxrdf::{BlankNode, Literal, NamedNode, NamedOrBlankNode, Term, Triple};
 use serde_json::Value;
 
-const LINK_KEYS: [&str; 7] = ["id", "submitter", "inputs", "model", "lbd", "report", "project"];
-const TIME_KEYS: [&str; 2] = ["created", "modified"];
+const LINK_KEYS: &str = "id submitter inputs model lbd report project partner office accessPoint local groups via heir to except keptBack";
+const TIME_KEYS: [&str; 4] = ["created", "modified", "lastContact", "staleSince"];
 
 /// `url` is a `bimpod:{class}`. Each key is a `bimpod:` property, and each inner object a blank node.
 pub fn json_triples(url: &str, class: &str, json: &Value) -> Vec<Triple> {
@@ -47,7 +47,7 @@ fn describe(
 
 fn text_term(key: &str, text: &str) -> Term {
     match NamedNode::new(text) {
-        Ok(link) if LINK_KEYS.contains(&key) => link.into(),
+        Ok(link) if LINK_KEYS.split(' ').any(|own| own == key) => link.into(),
         _ if TIME_KEYS.contains(&key) => Literal::new_typed_literal(text, xsd::DATE_TIME).into(),
         _ => Literal::from(text).into(),
     }

@@ -34,8 +34,9 @@ impl Identity {
             "token_endpoint_auth_method": request["token_endpoint_auth_method"],
         });
         let registered = self.register(Api::Bcf, &metadata).await?;
-        let fields = ["client_id", "client_secret"].into_iter();
-        Ok(fields.filter_map(|field| Some((field, registered.get(field)?.clone()))).collect())
+        // The API's schema demands the field, also of a client that has no secret.
+        let secret = registered["client_secret"].as_str().unwrap_or_default();
+        Ok(json!({ "client_id": registered["client_id"], "client_secret": secret }))
     }
 
     pub async fn issue_bcf_tokens(

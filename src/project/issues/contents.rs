@@ -2,7 +2,9 @@
 
 use super::{Spot, history};
 use crate::bcf::owl::{self, Described, Labels, Node, Reader};
-use crate::bcf::{Change, Comment, Date, Event, Guid, Project, Stamp, Topic, Tracked, Viewpoint};
+use crate::bcf::{
+    Change, Comment, Date, Event, Guid, Project, Stamp, Topic, Tracked, User, Viewpoint,
+};
 use crate::pod::Validators;
 use crate::project::place::EVENTS_SUFFIX;
 use crate::store::ResourcePath;
@@ -29,6 +31,8 @@ pub struct Contents {
     pub first_writes: HashMap<ResourcePath, Stamp>,
     /// Under which keys each document's things are filed.
     pub keys: HashMap<ResourcePath, Vec<Guid>>,
+    /// Every WebID that has been named as an author or an assignee.
+    pub people: HashSet<String>,
 }
 
 /// What `local/` says of itself.
@@ -179,6 +183,25 @@ impl Parsed {
 impl Contents {
     pub fn insert(&mut self, parsed: Parsed) {
         let Parsed { path, topics, comments, viewpoints, changes, events, first_write } = parsed;
+        let stamps = topics.iter().flat_map(|(_, own)| [&own.value.created, &own.value.modified]);
+        let stamps = stamps
+            .chain(comments.iter().flat_map(|(_, own)| [&own.value.created, &own.value.modified]));
+        let all_events = events
+            .iter()
+            .flat_map(|(_, own)| own)
+            .chain(changes.iter().map(|(_, own)| &own.value.event));
+        let assignees = topics.iter().flat_map(|(_, own)| &own.value.assigned_to);
+        for user in stamps
+            .flat_map(|own| &own.author)
+            .chain(all_events.map(|own| &own.author))
+            .chain(assignees)
+        {
+            if let User::WebId(web_id) = user
+                && !self.people.contains(web_id)
+            {
+                self.people.insert(web_id.clone());
+            }
+        }
         let of_comments = comments.iter().map(|(_, own)| (own.key, own.value.guid));
         let names = of_comments.chain(viewpoints.iter().map(|(_, own)| (own.key, own.value.guid)));
         self.aliases.extend(names.filter(|(key, guid)| key != guid));

@@ -6,6 +6,7 @@
 
 mod actions;
 mod changes;
+mod claims;
 pub mod contents;
 mod documents;
 mod events;
@@ -67,11 +68,14 @@ pub struct Scope {
     pub partners: Vec<Shown>,
     /// The URL of each partner's `local/` that is not known to be current.
     pub stale: Vec<String>,
+    /// The WebIDs and e-mail addresses of the people of partners, past and present.
+    pub addresses: Vec<(String, String)>,
 }
 
 impl Scope {
     pub fn without_partners(agent: &Agent, local: &ResourcePath) -> Self {
-        Self { agent: agent.clone(), local: local.clone(), partners: Vec::new(), stale: Vec::new() }
+        let (partners, stale, addresses) = Default::default();
+        Self { agent: agent.clone(), local: local.clone(), partners, stale, addresses }
     }
 }
 
@@ -89,7 +93,7 @@ impl Issues {
     /// Blocks while the index catches up, which after a start means reading every topic.
     pub fn view<T>(
         &self,
-        Scope { agent, local, partners, .. }: &Scope,
+        Scope { agent, local, partners, addresses, .. }: &Scope,
         work: impl Fn(&View<'_>) -> Result<T, PodError>,
     ) -> Result<T, PodError> {
         let Ok(index) = self.indexes.get_or_insert_with(local, || {
@@ -97,10 +101,8 @@ impl Issues {
         });
         let look = |access: &Access<'_>, index: &Index| {
             let mut directory = self.directory(access)?;
-            let mut addresses =
-                partners.iter().flat_map(|shown| shown.source.people().addresses).peekable();
-            if addresses.peek().is_some() {
-                directory = Arc::new(directory.extended(addresses));
+            if !addresses.is_empty() {
+                directory = Arc::new(directory.extended(addresses.iter().cloned()));
             }
             let held = partners
                 .iter()

@@ -1,7 +1,8 @@
 //! The `server_assigned_id`: a number that people can say.
 
-use super::Writer;
 use super::writer::put_triples;
+use super::{Folder, View, Writer};
+use crate::bcf::Topic;
 use crate::pod::PodError;
 use crate::project::partners::Roster;
 use crate::rdf::vocab::bimpod;
@@ -32,11 +33,33 @@ impl Writer<'_> {
             own.push(Triple::new(subject, bimpod::LAST_NUMBER, Literal::from(number)));
             put_triples(self.edit, &topics, Kind::Container, &own)?;
         }
+        given.map_or_else(|| self.tagged(number), Ok)
+    }
+
+    pub fn tag_id(&self) -> Result<(), PodError> {
+        let Some(opened) = self.open::<Topic>(&self.folder.topic)? else { return Ok(()) };
+        let id = opened.value.server_assigned_id.as_ref().map(|id| self.tagged(id)).transpose()?;
+        self.store(&opened, &Topic { server_assigned_id: id, ..opened.value.clone() })
+    }
+
+    /// Offices count on their own, so those that joined put their tag before the number.
+    fn tagged(&self, number: impl std::fmt::Display) -> Result<String, PodError> {
         let project = self.folder.local.parent().ok_or(PodError::NotFound)?;
-        // Offices count on their own, so those that joined put their tag before the number.
         let tag = Roster::stored(self.edit, &project)?.and_then(|roster| roster.tag);
-        Ok(given.unwrap_or_else(|| {
-            tag.map_or_else(|| number.to_string(), |tag| format!("{tag}-{number}"))
-        }))
+        Ok(tag.map_or_else(|| number.to_string(), |tag| format!("{tag}-{number}")))
+    }
+}
+
+impl View<'_> {
+    /// Our own, where a partner's topic has the same id.
+    pub fn topics_with_taken_ids(&self) -> Result<Vec<Folder>, PodError> {
+        let (own, theirs): (Vec<_>, Vec<_>) =
+            self.topics().into_iter().partition(|topic| topic.home.is_none());
+        let taken: foldhash::HashSet<_> =
+            theirs.iter().flat_map(|topic| &topic.value.server_assigned_id).collect();
+        let own = own.into_iter().filter(|topic| {
+            topic.value.server_assigned_id.as_ref().is_some_and(|id| taken.contains(id))
+        });
+        own.map(|topic| self.folder(topic)).collect()
     }
 }

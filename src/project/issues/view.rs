@@ -13,7 +13,6 @@ use crate::store::ResourcePath;
 use foldhash::HashMap;
 use parking_lot::RwLockReadGuard;
 use std::cell::{Cell, OnceCell, RefCell};
-use std::collections::hash_map::Entry;
 use std::sync::Arc;
 
 pub struct View<'a> {
@@ -225,6 +224,25 @@ impl<'a> View<'a> {
         self.access.require(mode, path).map(drop)
     }
 
+    /// The URLs of those among our topics, their parts and our documents.
+    pub fn parts_with_own_acls(&self) -> Vec<String> {
+        let documents = self.local().join("documents/");
+        let is_part = |path: &&ResourcePath| {
+            self.index.is_under_a_root(self.access, path)
+                || path.as_str().starts_with(documents.as_str())
+        };
+        let mut urls = Vec::from_iter(
+            self.index
+                .acl_holders
+                .0
+                .iter()
+                .filter(is_part)
+                .map(|path| self.access.pods.base.url(path)),
+        );
+        urls.sort_unstable();
+        urls
+    }
+
     pub fn holder<T>(&self, placed: &Placed<T>) -> Option<&'a Held<'a>> {
         let home = placed.home.as_ref()?;
         self.partners.iter().find(|partner| Arc::ptr_eq(&partner.source.root, home))
@@ -262,40 +280,5 @@ impl<'a> View<'a> {
     pub(super) fn readable<T>(&self, list: &'a [Placed<T>]) -> impl Iterator<Item = &'a Placed<T>> {
         list.iter()
             .filter(|placed| placed.home.is_some() || self.may(Modes::READ, &placed.spot.path))
-    }
-
-    /// No office can take a GUID from another: ours counts, and then the one that was seen first.
-    fn rightful<T>(
-        &self,
-        claims: impl Iterator<Item = &'a Placed<T>>,
-        guid: Guid,
-    ) -> Option<&'a Placed<T>> {
-        let seen =
-            |claim: &Placed<T>| self.holder(claim).map(|partner| partner.source.first_seen(guid));
-        claims.reduce(|earlier, later| if seen(later) < seen(earlier) { later } else { earlier })
-    }
-
-    fn once_each<T>(
-        &self,
-        claims: impl Iterator<Item = &'a Placed<T>>,
-        guid_of: fn(&T) -> Guid,
-    ) -> Vec<&'a Placed<T>> {
-        let mut places =
-            HashMap::with_capacity_and_hasher(claims.size_hint().0, Default::default());
-        let mut kept = Vec::new();
-        for claim in claims {
-            match places.entry(guid_of(&claim.value)) {
-                Entry::Vacant(place) => {
-                    place.insert(kept.len());
-                    kept.push(claim);
-                }
-                Entry::Occupied(place) => {
-                    let earlier = &mut kept[*place.get()];
-                    *earlier =
-                        self.rightful([*earlier, claim].into_iter(), *place.key()).unwrap_or(claim);
-                }
-            }
-        }
-        kept
     }
 }

@@ -28,7 +28,7 @@ impl Profile {
         NamedNodeRef::new(web_id).map_err(|_| invalid("is no WebID, which is a URL"))?;
         let triples = pods.net.triples(web_id, &[ldp::INBOX, lbds::HAS_PROJECT_REGISTRY]).await;
         let triples = triples.map_err(|cause| {
-            NetError(format!("the profile of {web_id} cannot be read: {cause}"))
+            NetError(format!("the profile of {web_id} cannot be read: {cause}; a WebID looks like https://HOST/POD/profile/card#me"))
         })?;
         let own: Vec<_> = triples
             .into_iter()
@@ -55,6 +55,8 @@ impl Profile {
             local: None,
             heir: None,
             since: store::now(),
+            is_senior: false,
+            addresses: Vec::new(),
         }
     }
 }

@@ -296,10 +296,10 @@ impl Feed<'_> {
     }
 
     fn people(&self, staff: Vec<String>) -> People {
-        let address = |web_id: &String| {
-            Some((web_id.clone(), self.view.directory.claimed_by(web_id)?.into()))
-        };
-        People { addresses: staff.iter().filter_map(address).collect(), staff }
+        let (mut addresses, named) =
+            (self.view.directory.claims().to_vec(), &self.view.index.contents.people);
+        addresses.retain(|(web_id, _)| staff.contains(web_id) || named.contains(web_id));
+        People { addresses, staff }
     }
 }
 

@@ -27,7 +27,8 @@ struct Seen {
     roster: Option<i64>,
     rights: Option<String>,
     people: Option<super::wire::People>,
-    is_behind: bool,
+    /// Our own revision, when the partner's changes were last applied.
+    applied: Option<i64>,
 }
 
 impl Federation {
@@ -94,19 +95,27 @@ impl Federation {
         let (roster, us) = (self.partnership(project)?.roster.clone(), self.office(project));
         let url = &roster.find(office).ok_or(PodError::NotFound)?.access_point;
         let found = AccessPoint::fetch(&self.pods, &us, url).await?.ok_or(PodError::NotFound)?;
-        let counts_us = |theirs: Roster| {
+        let counts_us = |theirs: &Roster| {
             theirs.office == office
                 && theirs.find(&roster.office).is_some_and(|own| own.has_rights())
         };
-        let local =
-            found.local.filter(|_| found.roster.is_none_or(counts_us)).ok_or(PodError::NotFound)?;
+        let local = found
+            .local
+            .filter(|_| found.roster.as_ref().is_none_or(counts_us))
+            .ok_or(PodError::NotFound)?;
         let office = office.to_owned();
         self.change_roster(project, move |roster| {
+            // Two offices that invite each other need no join, so one of them takes the joiner's part.
+            let host = found.roster.filter(|theirs| {
+                theirs.tag.is_none() && roster.tag.is_none() && office < roster.office
+            });
             if let Some(partner) =
                 roster.find_mut(&office).filter(|own| own.state == Standing::Invited)
             {
-                partner.local = Some(local);
+                (partner.local, partner.is_senior) =
+                    (Some(local), partner.is_senior || host.is_some());
                 partner.set_state(Standing::Active);
+                roster.tag = host.map(|host| roster.tag_beside(&host)).or(roster.tag.take());
             }
         })
         .await
@@ -164,12 +173,19 @@ impl Federation {
         }
         if head.has_news || seen.roster.is_none() {
             tokio::spawn(source.clone().fetch_graphs(source.us.clone()));
-            seen.is_behind = true;
+            seen.applied = None;
         }
-        if seen.is_behind {
+        // Also after a write of ours, which may have brought back a topic that they had changed.
+        let (local, applied) = (source.project.join("local/"), seen.applied);
+        let (revision, is_behind) = self.pods.store.catalog.read(|snapshot| {
+            let is_behind =
+                applied.map_or(Ok(true), |applied| snapshot.has_changed_since(applied, &local))?;
+            Ok::<_, PodError>((snapshot.revision()?, is_behind))
+        })?;
+        if is_behind {
             self.apply_changes(source).await?;
-            seen.is_behind = false;
         }
+        seen.applied = Some(revision);
         if let Some(office) =
             source.office.as_ref().filter(|_| seen.roster != Some(head.roster) && head.roster != 0)
         {

@@ -1,10 +1,12 @@
 //! Taking over the issues of an office that leaves, so that the project's record stays whole.
 
+use super::roster::Handover;
 use super::wire::{Entry, EntryKind, hashed};
 use super::{Federation, Shown, Source};
 use crate::bcf::Guid;
 use crate::pod::{Edit, PodError};
-use crate::project::issues::{self, Scope, StoredFile, put_triples};
+use crate::project::issues::{self, Scope, StoredFile, View, put_triples};
+use crate::project::place::EVENTS_SUFFIX;
 use crate::store::{Kind, ResourcePath};
 use oxrdf::vocab::xsd;
 use oxrdf::{Literal, NamedNode, NamedOrBlankNode, Term, Triple};
@@ -33,13 +35,9 @@ impl Federation {
         self: &Arc<Self>,
         project: &ResourcePath,
         office: &str,
-        key: &str,
+        handover: &Handover,
     ) -> Result<(), PodError> {
-        let sources = self.partnership(project)?.sources();
-        let source = sources
-            .into_iter()
-            .find(|own| own.office.as_deref() == Some(office))
-            .ok_or(PodError::NotFound)?;
+        let source = self.partnership(project)?.source_of(office).ok_or(PodError::NotFound)?;
         let unread = || {
             PodError::Conflict(format!("the topics of {office} cannot be read, to take them over"))
         };
@@ -47,13 +45,27 @@ impl Federation {
         let replica = source.permits.lock().replica_of(&source.us).ok_or_else(unread)?;
         let local = project.join("local/");
         let the_move = Move { from: source.root.to_string(), to: self.pods.base.url(&local) };
+        let root = source.root.clone();
+        let outranked = move |view: &View<'_>| {
+            Ok(view
+                .partners
+                .iter()
+                .find(|held| held.source.root == root)
+                .map(|held| view.outranked(held)))
+        };
+        let outranked = self.view_as_office(project, outranked).await?.unwrap_or_default();
         let mut entries: Vec<_> = {
             let replica = replica.read();
             let (settings, events) =
                 (&replica.contents.settings, format!("{}events/", source.root));
             let is_part = |url: &String| {
-                (settings.is_under_a_root(url) && !settings.roots.contains(url))
-                    || url.starts_with(&events)
+                let told_of =
+                    url.strip_prefix(&events).and_then(|rest| rest.strip_suffix(EVENTS_SUFFIX));
+                let url = told_of.map_or(url.clone(), |rest| format!("{}{rest}", source.root));
+                settings.is_under_a_root(&url)
+                    && !settings.roots.contains(&url)
+                    && handover.includes(&url)
+                    && !outranked.contains(&ResourcePath::outside_pods(&url))
             };
             replica.entries.values().filter(|entry| is_part(&entry.url)).cloned().collect()
         };
@@ -80,8 +92,8 @@ impl Federation {
                 })
                 .await?;
         }
-        self.adopt_documents(Shown { source, replica }, local).await?;
-        let key = key.to_owned();
+        self.adopt_documents(Shown { source, replica }, local, handover).await?;
+        let key = handover.key.clone();
         self.change_roster(project, move |roster| roster.adopted.push(key)).await
     }
 
@@ -116,14 +128,18 @@ impl Federation {
             .await
     }
 
-    async fn adopt_documents(&self, shown: Shown, local: ResourcePath) -> Result<(), PodError> {
+    async fn adopt_documents(
+        &self,
+        shown: Shown,
+        local: ResourcePath,
+        handover: &Handover,
+    ) -> Result<(), PodError> {
         let (issues, mut scope) =
             (self.issues.clone(), Scope::without_partners(&shown.source.us, &local));
         scope.partners.push(shown.clone());
         for listed in spawn_blocking(move || issues.view(&scope, |view| view.documents())).await?? {
-            let Some(entry) = shown.replica.read().file(&listed.document.location).cloned() else {
-                continue;
-            };
+            let entry = shown.replica.read().file(&listed.document.location).cloned();
+            let Some(entry) = entry.filter(|entry| handover.includes(&entry.url)) else { continue };
             let (file, local) = (self.fetch_file(&shown.source, &entry).await?, local.clone());
             self.pods
                 .edit(&shown.source.us, move |edit| {
@@ -158,6 +174,16 @@ fn put_unless_ours(edit: &Edit<'_>, path: &ResourcePath, copy: &Copied) -> Resul
                 triples,
             ),
         },
+    }
+}
+
+impl Handover {
+    fn includes(&self, url: &str) -> bool {
+        let subject = url.trim_end_matches(".meta");
+        !self
+            .except
+            .iter()
+            .any(|kept| subject == kept || (kept.ends_with('/') && url.starts_with(kept)))
     }
 }
 

@@ -32,7 +32,7 @@ impl Federation {
             .as_ref()
             .filter(|own| own.to == ours.office && !ours.adopted.contains(&own.key))
         {
-            self.adopt(project, office, &handover.key).await?;
+            self.adopt(project, office, handover).await?;
         }
         self.learn_from(project, theirs).await
     }
@@ -48,15 +48,29 @@ impl Federation {
             .active()
             .filter(|own| own.via.is_none() && own.office != ours.office)
             .take(MAX_PARTNERS);
-        let new = vouched.filter(|own| is_news(&ours, own)).map(|own| async {
-            let profile = Profile::fetch(&self.pods, &own.office).await?;
-            Ok::<_, PodError>(Partner {
-                via: Some(theirs.office.clone()),
+        let our_turn = theirs
+            .find(&ours.office)
+            .filter(|us| us.state == Standing::Active)
+            .map_or(i64::MAX, |us| us.since);
+        let is_from_a_senior = ours.find(&theirs.office).is_some_and(|own| own.is_senior);
+        let voucher = &theirs.office;
+        let new = vouched.filter(|own| is_news(&ours, own, voucher)).map(|own| async move {
+            let profile = Profile::fetch(&self.pods, &own.office)
+                .await
+                .map_err(|error| (own.local.clone(), error))?;
+            let is_senior = is_from_a_senior && own.since < our_turn;
+            Ok(Partner {
+                via: Some(voucher.clone()),
+                is_senior,
                 ..profile.as_invited(&own.office, project)
             })
         });
-        let (new, unreadable): (Vec<_>, Vec<_>) =
-            join_all(new).await.into_iter().partition(Result::is_ok);
+        let new: Vec<Result<_, (_, PodError)>> = join_all(new).await;
+        if let Some(source) = self.partnership(project)?.source_of(voucher) {
+            source.permits.lock().unreached =
+                new.iter().filter_map(|own| own.as_ref().err()?.0.clone()).collect();
+        }
+        let (new, unreadable): (Vec<_>, Vec<_>) = new.into_iter().partition(Result::is_ok);
         // It may have noticed before us that one whom it vouched for has left.
         for own in ours.active().filter(|own| own.via.as_ref() == Some(&theirs.office)) {
             if let Some(gone) = theirs.find(&own.office).filter(|gone| gone.state == Standing::Left)
@@ -67,20 +81,51 @@ impl Federation {
         let change = move |roster: &mut Roster| {
             let is_vouched =
                 |office: &str| theirs.active().any(|own| own.office == office && own.via.is_none());
-            roster.partners.retain(|own| {
-                own.via.as_ref() != Some(&theirs.office)
+            roster.partners.retain_mut(|own| {
+                if own.via.as_ref() != Some(&theirs.office)
                     || !own.has_rights()
                     || is_vouched(&own.office)
+                {
+                    return true;
+                }
+                // A removal is remembered, so that an older word of another partner's does not undo it.
+                own.set_state(Standing::Removed);
+                theirs.find(&own.office).is_some_and(|there| there.state == Standing::Removed)
             });
             for partner in new.into_iter().flatten() {
-                if theirs.find(&partner.office).is_some_and(|own| is_news(roster, own)) {
+                if theirs
+                    .find(&partner.office)
+                    .is_some_and(|own| is_news(roster, own, &theirs.office))
+                {
                     roster.set(partner);
                 }
             }
             roster.drop_unvouched();
         };
         self.change_roster(project, change).await?;
-        unreadable.into_iter().try_for_each(|error| error.map(drop))
+        unreadable.into_iter().try_for_each(|error| error.map(drop).map_err(|(_, error)| error))
+    }
+
+    /// For an office that left while we were down, and is gone. Another partner's word for that
+    /// counts only when a manager wants the office removed anyway.
+    pub(super) async fn note_missed_departure(
+        self: &Arc<Self>,
+        project: &ResourcePath,
+        office: &str,
+    ) -> Result<bool, PodError> {
+        let (ours, us) = (self.partnership(project)?.roster.clone(), self.office(project));
+        if ours.active().all(|own| own.office != office) {
+            return Ok(false);
+        }
+        let others = ours.active().filter(|own| own.office != office);
+        let found =
+            join_all(others.map(|own| AccessPoint::fetch(&self.pods, &us, &own.access_point)))
+                .await;
+        let rosters =
+            found.into_iter().filter_map(|own| own.ok()??.roster).filter(|own| !own.has_left);
+        let mut entries = rosters.filter_map(|roster| roster.find(office).cloned());
+        let Some(gone) = entries.find(|own| own.state == Standing::Left) else { return Ok(false) };
+        self.note_departure(project, office, gone.heir).await.map(|()| true)
     }
 
     /// Those whom it vouched for stay: from now on we vouch for them ourselves.
@@ -98,11 +143,15 @@ impl Federation {
         if let Some((from, to)) = local_of(office).zip(heir.as_deref().and_then(local_of)) {
             self.relink(project, from, to).await?;
         }
+        let people =
+            self.partnership(project)?.source_of(office).map(|source| source.people().addresses);
         let office = office.to_owned();
         self.change_roster(project, move |roster| {
-            roster.partners.iter_mut().for_each(|own| _ = own.via.take_if(|via| *via == office));
+            let kept = roster.partners.iter_mut().filter(|own| own.has_rights());
+            kept.for_each(|own| _ = own.via.take_if(|via| *via == office));
             if let Some(partner) = roster.find_mut(&office) {
                 partner.heir = heir;
+                partner.addresses.extend(people.unwrap_or_default());
                 partner.set_state(Standing::Left);
             }
         })
@@ -110,8 +159,11 @@ impl Federation {
     }
 }
 
-/// One that has left is taken in again only if it has joined since.
-fn is_news(ours: &Roster, theirs: &Partner) -> bool {
-    ours.find(&theirs.office)
-        .is_none_or(|own| own.state == Standing::Left && own.since < theirs.since)
+/// One that is gone is taken in again if it has joined since, unless we removed it ourselves.
+fn is_news(ours: &Roster, theirs: &Partner, voucher: &String) -> bool {
+    ours.find(&theirs.office).is_none_or(|own| match (own.state, &own.via) {
+        (Standing::Removed, Some(remover)) => remover == voucher || own.since < theirs.since,
+        (Standing::Left, _) => own.since < theirs.since,
+        _ => false,
+    })
 }

@@ -1,11 +1,11 @@
-//! Inviting, joining, removing and leaving, each in the name of whoever asked for it.
+//! Inviting, joining and removing, each in the name of whoever asked for it.
 
 use super::discovery::{AccessPoint, Profile};
-use super::roster::{Handover, Partner, Roster, Standing, check_may_manage};
-use super::{Federation, inbox, wire};
+use super::roster::{Partner, Roster, Standing, check_may_manage};
+use super::{Federation, inbox};
 use crate::identity::Agent;
-use crate::net::NetError;
 use crate::pod::{Edit, PodError};
+use crate::project::issues::Writer;
 use crate::project::restore_aggregation;
 use crate::rdf::vocab::lbds;
 use crate::store::ResourcePath;
@@ -18,8 +18,7 @@ use tokio::time::Instant;
 
 /// For the other offices to let a newcomer in. The job is done after it either way.
 const WELCOME_PATIENCE: Duration = Duration::from_secs(5);
-const HANDOVER_PATIENCE: Duration = Duration::from_secs(600);
-const CHECK_INTERVAL: Duration = Duration::from_millis(100);
+const CHECK_INTERVAL: Duration = Duration::from_millis(20);
 
 impl Federation {
     /// `group` stands in for the usual groups, for an office that is no bimpod.
@@ -39,13 +38,13 @@ impl Federation {
         }
         let result = json!({ "partner": office, "accessPoint": invited.access_point });
         self.manage(agent, project, move |roster| {
+            roster.come_back();
             let joined = roster.active().find(|own| own.office == invited.office).cloned();
             roster.set(joined.map_or(invited.clone(), |own| Partner {
                 via: None,
                 groups: invited.groups.clone(),
                 ..own
             }));
-            (roster.has_left, roster.handover) = (false, None);
             Ok(())
         })
         .await?;
@@ -92,16 +91,17 @@ impl Federation {
         }
         let local = local
             .ok_or_else(|| PodError::Invalid(format!("{url} aggregates no part of its own")))?;
-        let (host, tag) = (
-            Partner { state: Standing::Active, local: Some(local), ..host },
-            tag_beside(&theirs, us.web_id().unwrap_or_default()),
+        let (host, hosts) = (
+            Partner { state: Standing::Active, local: Some(local), is_senior: true, ..host },
+            theirs.clone(),
         );
         self.manage(agent, project, move |roster| {
-            if roster.active().all(|own| own.office != host.office || own.via.is_some()) {
-                roster.set(host.clone());
+            roster.come_back();
+            match roster.find_mut(&host.office).filter(|own| own.state == Standing::Active) {
+                Some(known) => known.via = None,
+                None => roster.set(host.clone()),
             }
-            roster.tag.get_or_insert(tag.clone());
-            (roster.has_left, roster.handover) = (false, None);
+            roster.tag = Some(roster.tag.take().unwrap_or_else(|| roster.tag_beside(&hosts)));
             Ok(())
         })
         .await?;
@@ -110,6 +110,7 @@ impl Federation {
         let result =
             self.tell(project, "Accept", &[theirs.office], json!({ "project": url })).await;
         self.await_welcome(project).await?;
+        self.tag_taken_numbers(project).await?;
         Ok(result)
     }
 
@@ -121,6 +122,7 @@ impl Federation {
         partner: &str,
     ) -> Result<Value, PodError> {
         let (partnership, result) = (self.partnership(project)?, json!({ "partner": partner }));
+        self.as_manager(agent, project, |_, _| Ok(())).await?;
         let known = partnership
             .roster
             .partners
@@ -137,59 +139,20 @@ impl Federation {
             .await?;
             return Ok(result);
         };
+        if self.note_missed_departure(project, &office).await? {
+            return Ok(result);
+        }
         let removed = office.clone();
         self.manage(agent, project, move |roster| {
-            roster.find_mut(&removed).into_iter().for_each(|own| own.set_state(Standing::Removed));
+            if let Some(own) = roster.find_mut(&removed) {
+                own.via = None;
+                own.set_state(Standing::Removed);
+            }
             roster.drop_unvouched();
             Ok(())
         })
         .await?;
         Ok(self.tell(project, "Remove", &[office], result).await)
-    }
-
-    /// With an `heir`, nothing ends until that office has our topics and comments. We keep ours too.
-    pub async fn leave(
-        self: &Arc<Self>,
-        agent: &Agent,
-        project: &ResourcePath,
-        heir: Option<&str>,
-    ) -> Result<Value, PodError> {
-        let roster = self.partnership(project)?.roster.clone();
-        let offices: Vec<_> = roster
-            .partners
-            .iter()
-            .filter(|own| own.has_rights())
-            .map(|own| own.office.clone())
-            .collect();
-        if let Some(heir) = heir.filter(|_| !roster.has_left) {
-            let partner = roster.active().find(|own| own.office == heir);
-            let partner = partner.ok_or_else(|| {
-                PodError::Invalid(format!("{heir} is no partner that has joined this project"))
-            })?;
-            let handover = Handover { to: heir.into(), key: uuid::Uuid::new_v4().to_string() };
-            self.set_handover(agent, project, Some(handover.clone())).await?;
-            if let Err(error) = self.await_adoption(project, partner, &handover.key).await {
-                return self.set_handover(agent, project, None).await.and(Err(error));
-            }
-        }
-        let has_heir = heir.is_some();
-        self.manage(agent, project, move |roster| {
-            roster
-                .partners
-                .iter_mut()
-                .filter(|own| own.has_rights())
-                .for_each(|own| own.set_state(Standing::Left));
-            roster.handover.take_if(|_| !has_heir && !roster.has_left);
-            roster.has_left = true;
-            Ok(())
-        })
-        .await?;
-        let own = NamedNode::new_unchecked(self.pods.base.url(&project.join("local/"))).into();
-        self.change_aggregates(agent, project, move |links| {
-            links.retain(|link| link.predicate != lbds::AGGREGATES || link.object == own)
-        })
-        .await?;
-        Ok(self.tell(project, "Leave", &offices, json!({ "heir": heir })).await)
     }
 
     /// A project on another kind of server has no invitations. We read its parts, and give nobody any rights.
@@ -220,7 +183,7 @@ impl Federation {
         Ok(json!({ "project": url }))
     }
 
-    async fn change_aggregates(
+    pub(super) async fn change_aggregates(
         self: &Arc<Self>,
         agent: &Agent,
         project: &ResourcePath,
@@ -235,20 +198,7 @@ impl Federation {
         .await
     }
 
-    async fn set_handover(
-        self: &Arc<Self>,
-        agent: &Agent,
-        project: &ResourcePath,
-        handover: Option<Handover>,
-    ) -> Result<(), PodError> {
-        self.manage(agent, project, move |roster| {
-            roster.handover = handover.clone();
-            Ok(())
-        })
-        .await
-    }
-
-    async fn manage(
+    pub(super) async fn manage(
         self: &Arc<Self>,
         agent: &Agent,
         project: &ResourcePath,
@@ -277,7 +227,7 @@ impl Federation {
     }
 
     /// A message that does not arrive undoes nothing: its receiver finds out from our pod.
-    async fn tell(
+    pub(super) async fn tell(
         &self,
         project: &ResourcePath,
         activity: &str,
@@ -295,6 +245,16 @@ impl Federation {
         result
     }
 
+    /// The topics that we had before were numbered from 1, like the others'.
+    async fn tag_taken_numbers(self: &Arc<Self>, project: &ResourcePath) -> Result<(), PodError> {
+        let us = self.office(project);
+        let folders = self.view_as_office(project, |view| view.topics_with_taken_ids()).await?;
+        let tag = move |edit: &Edit<'_>| {
+            folders.iter().try_for_each(|folder| Writer::new(edit, folder)?.tag_id())
+        };
+        self.pods.edit(&us, tag).await
+    }
+
     async fn await_welcome(self: &Arc<Self>, project: &ResourcePath) -> Result<(), PodError> {
         let deadline = Instant::now() + WELCOME_PATIENCE;
         while Instant::now() < deadline {
@@ -308,55 +268,12 @@ impl Federation {
             {
                 break;
             }
-            tokio::time::sleep(CHECK_INTERVAL / 5).await;
+            tokio::time::sleep(CHECK_INTERVAL).await;
         }
         Ok(())
-    }
-
-    async fn await_adoption(
-        &self,
-        project: &ResourcePath,
-        heir: &Partner,
-        key: &str,
-    ) -> Result<(), PodError> {
-        let (began, us) = (Instant::now(), self.office(project));
-        let fault = |cause: &str| {
-            PodError::from(NetError(format!(
-                "{} has not taken over the topics, so nothing has changed: {cause}",
-                heir.office
-            )))
-        };
-        while began.elapsed() < HANDOVER_PATIENCE {
-            let found = AccessPoint::fetch(&self.pods, &us, &heir.access_point)
-                .await
-                .map_err(|cause| fault(&cause.0))?;
-            let roster = found
-                .and_then(|own| own.roster)
-                .ok_or_else(|| fault("it is no bimpod that counts us as a partner"))?;
-            if roster.adopted.iter().any(|own| own == key) {
-                return Ok(());
-            }
-            tokio::time::sleep(CHECK_INTERVAL.max(began.elapsed() / 10)).await;
-        }
-        Err(fault("it took too long; its project's status may say why"))
     }
 }
 
 fn iri(text: &str) -> Result<NamedNode, PodError> {
     NamedNode::new(text).map_err(|_| PodError::Invalid(format!("{text:.200} is no URL")))
-}
-
-/// The name of the office's pod, with a few digits if another office's pod has that name too.
-fn tag_beside(host: &Roster, office: &str) -> String {
-    let name = |web_id: &str| web_id.split('/').nth(3).unwrap_or_default().to_owned();
-    let mut others = host
-        .partners
-        .iter()
-        .map(|own| &own.office)
-        .chain([&host.office])
-        .filter(|own| *own != office);
-    match others.any(|other| name(other) == name(office)) {
-        true => format!("{}{}", name(office), &wire::hashed(office)[..4]),
-        false => name(office),
-    }
 }

@@ -12,6 +12,7 @@ mod graphs;
 mod handover;
 pub mod inbox;
 mod introductions;
+mod leaving;
 mod membership;
 mod partnership;
 mod permits;
@@ -29,10 +30,10 @@ mod wire;
 pub use feed::FeedRequest;
 pub use replica::Replica;
 pub use roster::{Roster, check_may_manage};
-pub use source::Source;
+pub use source::{BEFORE_US, Source};
 pub use wire::{Entry, FEED_TYPE, GRAPH_TYPE};
 
-use super::issues::{Issues, Scope};
+use super::issues::{Issues, Scope, View};
 use super::{Area, Place};
 use crate::identity::Agent;
 use crate::pod::{Modes, PodError, Pods};
@@ -92,16 +93,32 @@ impl Federation {
     ) -> Result<Scope, PodError> {
         let mut scope = Scope::without_partners(agent, local);
         let project = local.parent().ok_or(PodError::NotFound)?;
-        let sources = self.partnership(&project)?.sources();
+        let partnership = self.partnership(&project)?;
+        let (sources, partners) = (partnership.sources(), &partnership.roster.partners);
+        scope.addresses.extend(partners.iter().flat_map(|former| former.addresses.clone()));
         if sources.is_empty() || !self.is_member(agent, &project).await? {
             return Ok(scope);
         }
         let sights = join_all(sources.iter().map(|source| source.show(agent))).await;
         for (source, (replica, is_stale)) in sources.into_iter().zip(sights) {
             scope.stale.extend(is_stale.then(|| source.root.to_string()));
+            scope.stale.extend(source.permits.lock().unreached.clone());
+            scope.addresses.extend(replica.iter().flat_map(|_| source.people().addresses));
             scope.partners.extend(replica.map(|replica| Shown { source, replica }));
         }
         Ok(scope)
+    }
+
+    async fn view_as_office<T: Send + 'static>(
+        self: &Arc<Self>,
+        project: &ResourcePath,
+        work: impl FnOnce(&View<'_>) -> Result<T, PodError> + Clone + Send + 'static,
+    ) -> Result<T, PodError> {
+        let (issues, scope) = (
+            self.issues.clone(),
+            self.scope(&self.office(project), &project.join("local/")).await?,
+        );
+        tokio::task::spawn_blocking(move || issues.view(&scope, |view| work.clone()(view))).await?
     }
 
     /// Partners' data is for those who may read `external/`. So one partner gets none of another's from us.

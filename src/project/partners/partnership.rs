@@ -2,7 +2,7 @@
 
 use super::discovery::links;
 use super::roster::{MAX_PARTNERS, Roster, Standing};
-use super::source::Address;
+use super::source::{Address, BEFORE_US};
 use super::vetting::{OtherOffice, Vetter};
 use super::wire::People;
 use super::{Federation, Source, saved, staff};
@@ -47,6 +47,10 @@ impl Partnership {
         self.followers.iter().filter_map(|follower| follower.source.clone()).collect()
     }
 
+    pub fn source_of(&self, office: &str) -> Option<Arc<Source>> {
+        self.sources().into_iter().find(|source| source.office.as_deref() == Some(office))
+    }
+
     /// An office that has just reached us is worth trying again at once.
     pub fn heard_from(&self, office: Option<&str>) {
         let its = self
@@ -83,11 +87,12 @@ impl Partnership {
                 OtherOffice { url: self.roster.office.clone(), people: self.own_people.clone() };
             let former =
                 self.roster.partners.iter().filter(|own| !own.has_rights() && own.local.is_some());
-            let former = former.filter(|own| own.heir.is_none() || own.heir != source.office);
-            others.extend(
-                former
-                    .map(|own| OtherOffice { url: own.office.clone(), people: People::default() }),
-            );
+            let former = former
+                .filter(|own| Some(self.roster.last_heir(&own.office)) != source.office.as_deref());
+            others.extend(former.map(|own| OtherOffice {
+                url: own.office.clone(),
+                people: People { addresses: own.addresses.clone(), staff: Vec::new() },
+            }));
             source.set_vetter(Vetter::new(&source.root, &others));
         }
     }
@@ -138,11 +143,7 @@ impl Federation {
         roster.office = self.pods.base.web_id(project.pod());
         let addresses = addresses(access, project, &roster)?;
         let staff = if addresses.is_empty() { Vec::new() } else { staff::all(access, project)? };
-        let directory = self.issues.directory(access)?;
-        let own_addresses = staff
-            .iter()
-            .filter_map(|own| Some((own.clone(), directory.claimed_by(own)?.into())))
-            .collect();
+        let own_addresses = self.issues.directory(access)?.claims().to_vec();
         let (known, mut followers, mut new) =
             (earlier.map_or(&[][..], |own| &own.followers), Vec::new(), Vec::new());
         for address in addresses {
@@ -162,7 +163,9 @@ impl Federation {
                             &self.pods,
                             project,
                             address.clone(),
-                            partner.map_or_else(store::now, |own| own.since),
+                            partner.map_or_else(store::now, |own| {
+                                if own.is_senior { BEFORE_US } else { own.since }
+                            }),
                         ));
                         new.push(source.clone());
                         self.follower(address.office.clone(), Some(source), project)

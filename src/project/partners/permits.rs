@@ -11,6 +11,8 @@ use std::time::{Duration, Instant};
 
 /// How long an answer holds where nothing would tell us of a change.
 const SHORT_LIFETIME: Duration = Duration::from_secs(2);
+/// The fault of a partner whose answer is still on its way.
+pub const SLOW: &str = "it is slow to answer";
 const MAX_PERMITS: usize = 500;
 
 #[derive(Default)]
@@ -23,6 +25,8 @@ pub struct Permits {
     pub fault: Option<(String, i64)>,
     /// What went wrong with acting on its data.
     pub problem: Option<String>,
+    /// The `local/` of each office that it vouches for, and that we could not look up.
+    pub unreached: Vec<String>,
     pub last_contact: Option<i64>,
     /// The office has a request open, so it hears of every change.
     pub is_followed: bool,
@@ -95,7 +99,7 @@ impl Permits {
     pub fn refuse(&mut self, reader: &Agent, office: &Agent) {
         if reader == office && self.view_of(office).is_some() {
             self.void_all();
-            self.people = People::default();
+            self.people.staff.clear();
         }
         self.set(
             reader,

@@ -2,6 +2,7 @@
 
 use super::Source;
 use super::discovery::is_refusal;
+use super::permits::SLOW;
 use super::wire::{Entry, EntryKind};
 use crate::identity::Agent;
 use crate::net::NetError;
@@ -59,7 +60,9 @@ impl Source {
         }
         let unreachable =
             |cause: &str| NetError(format!("{} cannot be reached: {cause}", self.root));
-        if let Some((cause, _)) = &self.permits.lock().fault {
+        if let Some((cause, _)) = &self.permits.lock().fault
+            && cause != SLOW
+        {
             return Err(unreachable(cause).into());
         }
         let caller = if is_from_a_feed { self.caller_for(reader) } else { reader.clone() };

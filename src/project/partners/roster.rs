@@ -42,6 +42,12 @@ pub struct Partner {
     pub heir: Option<String>,
     /// When it got this state, in milliseconds since 1970.
     pub since: i64,
+    /// It was on the project before us, so a GUID that both of us held by then is its own.
+    #[serde(default)]
+    pub is_senior: bool,
+    /// Of its people, once it has left, so that its words keep their authors.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub addresses: Vec<(String, String)>,
 }
 
 #[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
@@ -49,7 +55,7 @@ pub struct Partner {
 pub enum Standing {
     Invited,
     Active,
-    /// By us. No other partner's word brings it back.
+    /// By us, or by the partner in `via`. Only a new invitation brings it back.
     Removed,
     Left,
 }
@@ -58,6 +64,9 @@ pub enum Standing {
 pub struct Handover {
     pub to: String,
     pub key: String,
+    /// What has an ACL of its own stays behind, since the copy would be under the heir's.
+    #[serde(default)]
+    pub except: Vec<String>,
 }
 
 /// Partners get their rights through ACLs, so managing them takes Control.
@@ -142,6 +151,33 @@ impl Roster {
         match self.find_mut(&partner.office) {
             Some(earlier) => *earlier = partner,
             None => self.partners.push(partner),
+        }
+    }
+
+    /// For an invitation or a join. Those whom we left are learnt of anew.
+    pub fn come_back(&mut self) {
+        if std::mem::take(&mut self.has_left) {
+            self.partners.retain(|own| own.state != Standing::Left || own.heir.is_some());
+        }
+        self.handover = None;
+    }
+
+    /// The office that holds now what `office` held, through any number of handovers.
+    pub fn last_heir<'a>(&'a self, office: &'a str) -> &'a str {
+        let heir = |own: &&'a str| self.find(own).filter(|own| !own.has_rights())?.heir.as_deref();
+        std::iter::successors(Some(office), heir).take(MAX_PARTNERS).last().unwrap_or(office)
+    }
+
+    /// The name of our pod, with a few digits if another office's pod has that name too.
+    pub fn tag_beside(&self, host: &Self) -> String {
+        let name = |web_id: &str| web_id.split('/').nth(3).unwrap_or_default().to_owned();
+        let others = host.partners.iter().map(|own| &own.office).chain([&host.office]);
+        match others
+            .filter(|own| **own != self.office)
+            .any(|other| name(other) == name(&self.office))
+        {
+            true => format!("{}{}", name(&self.office), &super::wire::hashed(&self.office)[..4]),
+            false => name(&self.office),
         }
     }
 

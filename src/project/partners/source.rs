@@ -2,7 +2,7 @@
 
 use super::crawl::crawl;
 use super::discovery::{is_refusal, origin};
-use super::permits::{Permit, Permits};
+use super::permits::{Permit, Permits, SLOW};
 use super::vetting::Vetter;
 use super::wire::{self, Batch, FEED_TYPE, Head, People};
 use super::{Replica, graphs, relay};
@@ -25,6 +25,10 @@ const PATIENCE_WITHOUT_DATA: Duration = Duration::from_secs(6);
 const PATIENCE_IN_A_FAULT: Duration = Duration::from_millis(100);
 /// The first answer of a large project takes a while to make.
 const FEED_PATIENCE: Duration = Duration::from_secs(30);
+
+const MAX_PEOPLE: usize = 10_000;
+/// When the first topics of a senior partner count as seen.
+pub const BEFORE_US: i64 = 0;
 
 type Shared = Arc<RwLock<Replica>>;
 
@@ -134,7 +138,7 @@ impl Source {
         }
         let mut permits = self.permits.lock();
         if is_late && permits.fault.is_none() {
-            permits.fail("it is slow to answer".into());
+            permits.fail(SLOW.into());
         }
         (permits.replica_of(reader), permits.fault.is_some())
     }
@@ -365,8 +369,8 @@ impl Source {
     /// A partner gives the addresses only of the WebIDs on its own server.
     fn believable(&self, mut people: People) -> People {
         people.staff.retain(|web_id| oxrdf::NamedNodeRef::new(web_id).is_ok());
-        people.staff.truncate(10_000);
-        people.addresses.truncate(people.staff.len());
+        people.staff.truncate(MAX_PEOPLE);
+        people.addresses.truncate(MAX_PEOPLE);
         people.addresses.retain(|(web_id, address)| {
             origin(web_id) == origin(&self.root)
                 && address.contains('@')

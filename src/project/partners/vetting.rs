@@ -43,7 +43,12 @@ impl Vetter {
                 .iter()
                 .chain([url])
                 .filter(|web_id| !is_elsewhere || origin(web_id) != own_origin);
-            let addresses = people.addresses.iter().map(|(_, address)| address);
+            // On a server that it shares with the partner, an office's people are just its staff.
+            let addresses = people
+                .addresses
+                .iter()
+                .filter(|(web_id, _)| is_elsewhere || people.staff.contains(web_id));
+            let addresses = addresses.map(|(_, address)| address);
             foreign_people.extend(web_ids.chain(addresses).map(|id| id.to_lowercase()));
         }
         let name = root.split('/').skip(2).take(2).collect::<Vec<_>>().join("/");

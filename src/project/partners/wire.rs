@@ -42,7 +42,7 @@ pub struct Head {
 #[serde(default)]
 pub struct People {
     pub staff: Vec<String>,
-    /// Each WebID with the e-mail address in its public profile.
+    /// From the public profiles of the staff, and of all whom its topics name.
     pub addresses: Vec<(String, String)>,
 }
 

@@ -181,3 +181,36 @@ fn no_office_can_speak_for_another() {
         );
     }
 }
+
+#[test]
+fn a_former_employees_words_stay_hers_and_nobody_elses_become_hers() {
+    let ([architect, hvac, structure], [topic, hers, _]) = three_offices();
+    let forged = format!(
+        "@prefix : <http://lbd.arch.rwth-aachen.de/bcfOWL#> . <> a :Comment; :hasTopic <{}>; :hasAuthor 'ada@hvac.example' .",
+        architect.resource(&topic)
+    );
+    structure.ada.put_turtle(&structure.path("local/topics/forged"), &forged).expect(201);
+    hvac.server.command(&["staff", "remove", "p", "ada"]);
+    becomes(false, || architect.bcf.get("/extensions")["users"].to_string().contains("ada@hvac"));
+    for reader in [architect.bcf.clone(), hvac.owner.bcf("3.0")] {
+        assert_eq!(reader.get(&hers)["creation_author"], "ada@hvac.example");
+        becomes([true], || {
+            Vec::from_iter(
+                reader
+                    .column(&at(&topic, "/comments"), "author")
+                    .iter()
+                    .map(|own| own.contains("(via")),
+            )
+        });
+    }
+}
+
+#[test]
+fn a_topic_that_comes_back_under_its_guid_is_the_same_everywhere() {
+    let (offices, [topic, _]) = two_offices();
+    offices[1].bcf.change(&topic, "topic_status", "Closed");
+    agreed(&offices, &topic);
+    offices[0].bcf.delete(&topic).expect(200);
+    offices[0].bcf.post("/topics", json!({ "guid": &topic[8..], "title": "again" }));
+    assert_eq!(agreed(&offices, &topic)[0]["title"], "again");
+}

@@ -110,11 +110,7 @@ fn an_office_that_leaves_can_hand_its_record_to_another() {
     }
     structure.bcf.change(&topics[0], "topic_status", "Closed");
     architect.bcf.change(&topics[2], "topic_status", "Resolved");
-    // Its people's addresses go with it, and their WebIDs stay.
-    let by_web_id = |thread: Value| {
-        thread.to_string().replace("ada@architect.example", &architect.web_id_of("ada"))
-    };
-    let before = topics.each_ref().map(|topic| by_web_id(agreed(&offices, topic)));
+    let before = topics.each_ref().map(|topic| agreed(&offices, topic).to_string());
     assert!(
         failure(architect.try_job(json!({ "type": "leave", "to": architect.web_id_of("ada") })))
             .contains("no partner")
@@ -157,4 +153,124 @@ fn leaving_fails_whole_while_the_heir_is_down_and_without_one_the_topics_go() {
     architect.server.restart();
     becomes(json!("left"), || architect.status_of(&hvac.web_id())["state"].take());
     assert_eq!([architect.titles(), hvac.titles()], [["architect"], ["hvac"]]);
+}
+
+#[test]
+fn what_has_an_acl_of_its_own_is_not_handed_over() {
+    let ([architect, hvac, structure], [_, topic, _]) = three_offices();
+    hvac.bcf.add_topic("open");
+    hvac.bcf.change(&topic, "description", "Secret");
+    hvac.bcf.post("/documents", json!("Fees"));
+    let restricted = [hvac.path("local/documents/"), hvac.resource(&topic)];
+    restricted.iter().for_each(|path| hvac.restrict(path, &[architect.web_id()]));
+    let result = hvac.job(json!({ "type": "leave", "to": architect.web_id() }));
+    assert_eq!(result["keptBack"], json!(restricted.map(|path| hvac.base() + &path)));
+    becomes(["architect", "open", "structure"], || structure.titles());
+    assert_eq!(architect.bcf.get("/documents"), json!([]));
+    assert!(
+        !architect
+            .owner
+            .query("/architect/sparql", "SELECT * { ?s ?p ?o }")
+            .text()
+            .contains("Secret")
+    );
+}
+
+#[test]
+fn an_office_that_comes_back_sees_all_others_and_gives_way_to_its_heir() {
+    let (offices, [_, topic, _]) = three_offices();
+    let [architect, hvac, structure] = &offices;
+    hvac.job(json!({ "type": "leave", "to": structure.web_id() }));
+    structure.bcf.change(&topic, "topic_status", "Closed");
+    architect.bring_in(hvac);
+    becomes(["architect", "hvac", "structure"], || hvac.titles());
+    offices
+        .iter()
+        .for_each(|own| becomes(json!("Closed"), || own.bcf.get(&topic)["topic_status"].take()));
+    hvac.bcf.change(&topic, "priority", "High");
+    becomes(json!("High"), || structure.bcf.get(&topic)["priority"].take());
+
+    hvac.job(json!({ "type": "leave", "to": architect.web_id() }));
+    structure.bcf.change(&topic, "title", "still ours");
+    becomes(["architect", "still ours", "structure"], || architect.titles());
+    assert_eq!(architect.select(TITLES), architect.titles());
+}
+
+#[test]
+fn offices_that_began_apart_agree_on_their_topics_and_numbers() {
+    let offices = ["architect", "hvac", "structure"].map(Office::start);
+    for office in &offices {
+        office.ada.upload(
+            &office.path("local/imports/a.bcf"),
+            fixture::pack(&fixture::files(fixture::MARKUP)),
+        );
+        office.bcf.add_topic(office.name);
+    }
+    offices[1..].iter().for_each(|other| offices[0].bring_in(other));
+    let topic = at("/topics/", fixture::GUID);
+    offices[2].bcf.change(&topic, "topic_status", "Closed");
+    becomes(json!("Closed"), || offices[0].bcf.get(&topic)["topic_status"].take());
+    agreed(&offices, &topic);
+    for office in &offices {
+        becomes(["1", "2", "hvac-2", "structure-2"], || {
+            office.bcf.column("/topics", "server_assigned_id")
+        });
+    }
+}
+
+#[test]
+fn offices_that_invite_each_other_number_their_topics_apart() {
+    let offices = ["office", "office"].map(Office::start);
+    for (office, other) in [(0, 1), (1, 0)] {
+        offices[office].job(json!({ "type": "invite", "partner": offices[other].web_id() }));
+    }
+    for (office, other) in [(0, 1), (1, 0)] {
+        becomes(json!("current"), || {
+            offices[office].status_of(&offices[other].web_id())["state"].take()
+        });
+    }
+    let ids = offices
+        .each_ref()
+        .map(|own| own.bcf.post("/topics", json!({ "title": "T" }))["server_assigned_id"].take());
+    assert_ne!(ids[0], ids[1]);
+}
+
+#[test]
+fn a_removal_is_not_undone_by_another_partners_earlier_invitation() {
+    let ([architect, hvac, mut site, structure], _) =
+        federate(["architect", "hvac", "site", "structure"]);
+    hvac.job(json!({ "type": "invite", "partner": structure.web_id() }));
+    architect.job(json!({ "type": "remove-partner", "partner": structure.web_id() }));
+    becomes(["architect", "hvac", "site"], || site.titles());
+    site.server.restart();
+    // Once the HVAC engineer's newest partner is known, its whole list has been read again.
+    let newest = Office::start("newest");
+    hvac.bring_in(&newest);
+    becomes(json!("current"), || site.status_of(&newest.web_id())["state"].take());
+    assert_eq!(site.status_of(&structure.web_id())["state"], "removed");
+    becomes(["hvac", "structure"], || structure.titles());
+}
+
+#[test]
+fn removing_an_office_that_left_while_we_were_down_leads_to_its_heir() {
+    let ([mut architect, hvac, mut structure], [topic, ..]) = three_offices();
+    structure.server.kill();
+    architect.job(json!({ "type": "leave", "to": hvac.web_id() }));
+    architect.server.kill();
+    hvac.bcf.change(&topic, "title", "inherited");
+    structure.server.restart();
+    structure.job(json!({ "type": "remove-partner", "partner": architect.web_id() }));
+    becomes(["hvac", "inherited", "structure"], || structure.titles());
+}
+
+#[test]
+fn words_keep_their_authors_through_two_handovers() {
+    let (offices, [_, topic, ..]) = federate(["architect", "hvac", "site", "structure"]);
+    let before = agreed(&offices, &topic);
+    for leaver in [1, 2] {
+        offices[leaver].job(json!({ "type": "leave", "to": offices[leaver + 1].web_id() }));
+    }
+    [0, 3]
+        .into_iter()
+        .for_each(|place| becomes(before.clone(), || thread(&offices[place].bcf, &topic)));
 }

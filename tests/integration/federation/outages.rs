@@ -10,6 +10,25 @@ fn mark_of(office: &Office) -> String {
     format!("<{}>", office.url("local/"))
 }
 
+/// Copies are saved in the background. This waits for one that has `text`, and that Ada may read.
+fn await_saved(office: &Office, text: &str) {
+    let catalog = rusqlite::Connection::open(office.server.data.join("catalog.sqlite")).unwrap();
+    eventually("the copy is saved", || {
+        let mut copies = catalog
+            .prepare("SELECT lower(hex(hash)) FROM resources WHERE name = 'replicas'")
+            .unwrap();
+        copies.query_map([], |row| row.get::<_, String>(0)).unwrap().map(Result::unwrap).any(
+            |hash| {
+                let blob =
+                    std::fs::read(office.server.data.join(format!("blobs/{}/{hash}", &hash[..2])));
+                let saved = String::from_utf8_lossy(&blob.unwrap_or_default()).into_owned();
+                saved.contains(text)
+                    && saved.contains(&format!("[\"{}\",null", office.web_id_of("ada")))
+            },
+        )
+    });
+}
+
 #[test]
 fn a_killed_partners_last_data_is_served_as_stale_even_after_our_own_restart() {
     let ([mut architect, mut hvac], [topic, _]) = two_offices();
@@ -34,8 +53,7 @@ fn a_killed_partners_last_data_is_served_as_stale_even_after_our_own_restart() {
         mark_of(&architect)
     );
 
-    // The copy is saved in the background.
-    std::thread::sleep(std::time::Duration::from_secs(3));
+    await_saved(&hvac, &document[11..]);
     hvac.server.restart();
     assert_eq!(
         (hvac.titles(), stale(&hvac)),
@@ -111,15 +129,15 @@ fn edits_of_one_topic_while_its_owner_is_down_converge() {
 #[test]
 fn edits_that_could_not_see_each_other_converge_on_the_latest_of_each_field() {
     let (mut offices, [topic, ..]) = three_offices();
-    offices.iter().for_each(|office| _ = thread(&office.bcf, &topic));
+    offices[1..].iter().for_each(|office| await_saved(office, &topic[8..]));
     // Each edits alone, and the owner hears of the earliest edit last.
-    offices.iter().for_each(|office| office.server.signal("STOP"));
+    offices.iter_mut().for_each(|office| office.server.kill());
     for (place, changes) in [
         (1, [("topic_status", "Resolved"), ("stage", "Design")]),
         (0, [("topic_status", "In Progress"), ("priority", "Low")]),
         (2, [("priority", "High"), ("assigned_to", "Site")]),
     ] {
-        offices[place].server.signal("CONT");
+        offices[place].server.restart();
         changes
             .into_iter()
             .for_each(|(field, value)| _ = offices[place].bcf.change(&topic, field, value));
@@ -151,4 +169,16 @@ fn an_office_that_was_down_catches_up_with_changes_deletions_and_its_own_removal
     drop(architect);
     hvac.server.restart();
     assert_eq!(hvac.titles(), ["hvac"], "the refused data is gone from the disk too");
+}
+
+#[test]
+fn an_office_that_joins_while_another_is_down_is_told_what_it_lacks() {
+    let ([architect, mut hvac], _) = two_offices();
+    hvac.server.kill();
+    let structure = Office::start("structure");
+    architect.bring_in(&structure);
+    assert_eq!((structure.titles(), stale(&structure)), (vec!["architect".into()], mark_of(&hvac)));
+    hvac.server.restart();
+    becomes(["architect", "hvac"], || structure.titles());
+    becomes("", || stale(&structure));
 }

@@ -299,7 +299,7 @@ fn pkce_is_checked_when_sent_and_required_of_a_client_without_a_secret() {
     let (server, mut browser) = with_password();
     let request = json!({ "client_name": "Viewer", "redirect_url": LOOPBACK, "token_endpoint_auth_method": "none" });
     let public = BcfApp::register_with(&server, &request);
-    assert_eq!(public.registration.get("client_secret"), None);
+    assert_eq!(public.registration["client_secret"], "");
     assert_eq!(answer(&browser.open(&public.authorization(&[])), "error"), "invalid_request");
     browser
         .open(&public.authorization(&[PKCE[0], PKCE[1], ("redirect_uri", BCF_CLIENT_REDIRECT)]))
