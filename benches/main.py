@@ -8,6 +8,8 @@ import federation
 import issues
 import models
 
+import geometry
+
 BENCHMARKS = {
     "upload": models.run_upload,
     "queries": models.run_queries,
@@ -17,6 +19,7 @@ BENCHMARKS = {
     "busy": models.run_reads_during_conversion,
     "issues": issues.run,
     "federation": federation.run,
+    "geometry": geometry.run,
 }
 
 if __name__ == "__main__":

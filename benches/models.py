@@ -2,10 +2,12 @@
 
 import json
 import os
+import re
 import statistics
 import subprocess
 import sys
 import time
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from pathlib import Path
@@ -28,13 +30,13 @@ model = ifcopenshell.open(sys.argv[1])
 print(time.perf_counter() - began)"""
 
 
-def grown(copies: int) -> Path:
-    path = servers.CACHE / "bench" / "models" / f"campus-{copies}.ifc"
+def grown(copies: int, way: str = "copies", seed: str = SEED_MODEL) -> Path:
+    path = servers.CACHE / "bench" / "models" / f"{seed}-{way}-{copies}.ifc"
     if not path.exists():
         path.parent.mkdir(parents=True, exist_ok=True)
-        draft, seed = path.with_suffix(".draft"), CORPUS / "ifc" / f"{SEED_MODEL}.ifc"
+        draft, source = path.with_suffix(".draft"), CORPUS / "ifc" / f"{seed}.ifc"
         grow = CORPUS / ".." / "tools" / "grow_ifc.py"
-        subprocess.check_call([sys.executable, grow, "copies", seed, str(copies), draft])
+        subprocess.check_call([sys.executable, grow, way, source, str(copies), draft])
         draft.rename(path)
     return path
 
@@ -50,8 +52,11 @@ def ask(server: Server, query: str) -> bytes:
 
 def upload_and_ask(server: Server, copies: int) -> None:
     headers = [f"-H{name}: {value}" for name, value in server.headers.items()]
-    upload = ["curl", "-fsS", "--noproxy", "*", "-HPrefer: wait=600", *headers, "-T"]
-    subprocess.check_output([*upload, grown(copies), server.url("models/campus.ifc")])
+    upload = ["curl", "-fsSi", "--noproxy", "*", *headers, "-T"]
+    answer = subprocess.check_output([*upload, grown(copies), server.url("models/campus.ifc")])
+    # The first job is the conversion. The second, for the geometry, goes on beside the query.
+    conversion = re.findall(r'<([^>]+)>; rel="monitor"', answer.decode())[0]
+    subprocess.check_output([*upload[:-1], "-HPrefer: wait=600", conversion])
     expected = json.loads((CORPUS / "ifc" / "expected" / f"{SEED_MODEL}.json").read_text())
     found = json.loads(ask(server, COUNT_WALLS))["results"]["bindings"][0]["n"]["value"]
     assert int(found) == copies * expected["walls"], found
@@ -93,23 +98,22 @@ def run_growth() -> None:
         report(f"{work} for 10 and 100 copies", ours, "", "linear, within a fifth", ratio <= 12)
 
 
+def reads_during(server: Server, is_over: Callable[[], bool]) -> str:
+    reader, times = Server(server.port, server.process, server.root, server.headers), []
+    while not is_over():
+        time.sleep(0.002)
+        times.append(1000 * seconds(lambda: reader.send("GET", documents.PATH)))
+    percentiles = statistics.quantiles(times, n=100)
+    return f"median {percentiles[49]:.2f} ms, 99th percentile {percentiles[98]:.1f} ms"
+
+
 def run_reads_during_conversion() -> None:
     with servers.bimpod({documents.PATH: documents.NOTE}) as server, ThreadPoolExecutor() as pool:
-        reader = Server(server.port, server.process, server.root, server.headers)
-
-        def read_ms() -> float:
-            time.sleep(0.002)
-            return 1000 * seconds(lambda: reader.send("GET", documents.PATH))
-
-        idle, busy = [read_ms() for _ in range(1000)], []
+        report("GET of 1 KB, idle", reads_during(server, pool.submit(time.sleep, 3).done))
         conversion = pool.submit(upload_and_ask, server, 100)
-        while not conversion.done():
-            busy.append(read_ms())
+        busy = reads_during(server, conversion.done)
         conversion.result()
-    for state, times in [("idle", idle), ("while 100 copies are uploaded and converted", busy)]:
-        percentiles = statistics.quantiles(times, n=100)
-        ours = f"median {percentiles[49]:.2f} ms, 99th percentile {percentiles[98]:.1f} ms"
-        report(f"GET of 1 KB, {state}", ours)
+    report("GET of 1 KB, while 100 copies are uploaded and converted", busy)
 
 
 def rows(answer: bytes | None) -> list[list[tuple[str, str]]]:
@@ -127,6 +131,13 @@ def run_queries() -> None:
 
     with servers.bimpod({}) as server:
         upload_and_ask(server, CAMPUS_COPIES)
+        # The same triples for both, and no work beside the queries.
+        server.send(
+            "PUT", "models/campus.ifc", grown(CAMPUS_COPIES).read_bytes(), {"Prefer": "wait=600"}
+        )
+        store.bulk_load(
+            server.send("GET", "derived/campus.ifc/geometry"), pyoxigraph.RdfFormat.TURTLE
+        )
         store.bulk_load(server.send("GET", "derived/campus.ifc/lbd"), pyoxigraph.RdfFormat.TURTLE)
         for path in sorted((HERE / "queries").glob("*.rq")):
             query = path.read_text()

@@ -2,10 +2,12 @@
 
 mod bcf;
 mod cli;
+mod geometry;
 mod identity;
 mod ifc;
 mod jobs;
 mod lbd;
+mod meshing;
 mod net;
 mod notifications;
 mod pod;

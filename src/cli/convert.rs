@@ -1,14 +1,12 @@
 //! `bimpod convert`: a model to linked data, without a server.
 
 use super::Outcome;
-use crate::ifc::{self, Model, WarningGroup, Warnings};
+use super::files::{read_model, spinner, write_to};
+use crate::ifc::{self, WarningGroup, Warnings};
 use crate::lbd;
 use crate::rdf::Syntax;
-use indicatif::{ProgressBar, ProgressStyle};
 use percent_encoding::{NON_ALPHANUMERIC, utf8_percent_encode};
-use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
-use std::time::Duration;
 
 const EXAMPLES_SHOWN: usize = 3;
 
@@ -38,10 +36,7 @@ pub fn convert(options: &Options) -> Outcome {
     }
     let name = options.model.display();
     let progress = spinner()?;
-    progress.set_message(format!("reading {name}"));
-    let file =
-        std::fs::read(&options.model).map_err(|error| format!("cannot read {name}: {error}"))?;
-    let model = Model::read(file.into()).map_err(|error| format!("{name}: {error}"))?;
+    let model = read_model(&options.model, &progress)?;
     let base = options.base.clone().unwrap_or_else(|| default_base(&options.model));
 
     progress.set_message(format!("converting {} instances", model.instances().len()));
@@ -71,14 +66,6 @@ pub fn convert(options: &Options) -> Outcome {
     Ok(())
 }
 
-/// Drawn only on a terminal, and cleared when dropped.
-fn spinner() -> Result<ProgressBar, indicatif::style::TemplateError> {
-    let spinner = ProgressBar::new_spinner()
-        .with_style(ProgressStyle::with_template("{spinner} {msg} ({elapsed})")?);
-    spinner.enable_steady_tick(Duration::from_millis(100));
-    Ok(spinner)
-}
-
 /// `None` for IFC.
 fn syntax_of(output: &Path) -> Result<Option<Syntax>, String> {
     let extension = output.extension().unwrap_or_default().to_ascii_lowercase();
@@ -88,42 +75,6 @@ fn syntax_of(output: &Path) -> Result<Option<Syntax>, String> {
             Err(format!("{} must end in .ttl, .nt, .jsonld, .rdf or .ifc", output.display()))
         }
         syntax => Ok(syntax),
-    }
-}
-
-/// A file appears whole or not at all, so a failure never costs an earlier one.
-fn write_to(
-    path: Option<&Path>,
-    write: impl FnOnce(&mut dyn Write) -> io::Result<()>,
-) -> Result<(), String> {
-    let buffered = |out: &mut dyn Write| {
-        let mut out = BufWriter::new(out);
-        write(&mut out).and_then(|()| out.flush())
-    };
-    let outcome = match path {
-        None => buffered(&mut io::stdout().lock()),
-        // Such as /dev/null or /dev/stdout, which must not be replaced.
-        Some(path) if path.symlink_metadata().is_ok_and(|existing| !existing.is_file()) => {
-            std::fs::File::create(path).and_then(|mut device| buffered(&mut device))
-        }
-        Some(path) => {
-            let folder = path
-                .parent()
-                .filter(|folder| !folder.as_os_str().is_empty())
-                .unwrap_or(Path::new("."));
-            let file =
-                tempfile::Builder::new().make_in(folder, |draft| std::fs::File::create_new(draft));
-            file.and_then(|mut file| {
-                buffered(&mut file).and_then(|()| Ok(file.persist(path).map(drop)?))
-            })
-        }
-    };
-    match outcome {
-        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => Err(format!(
-            "cannot write {}: {error}",
-            path.unwrap_or(Path::new("the output")).display()
-        )),
-        _ => Ok(()),
     }
 }
 

@@ -5,12 +5,15 @@ mod byte_size;
 mod convert;
 mod data;
 mod demo;
+mod files;
+mod geometry;
 mod options;
 mod partners;
 mod serve;
 mod staff;
 mod welcome;
 
+use crate::meshing;
 use crate::pod;
 use clap::Parser;
 use data::Data;
@@ -46,6 +49,12 @@ enum Command {
     Demo(demo::Options),
     /// Convert an IFC model to linked data
     Convert(convert::Options),
+    /// Cut a model's geometry into slices, each an IFC file of its own
+    Segment(geometry::SegmentOptions),
+    /// Triangulate a model, to binary glTF
+    Mesh(geometry::MeshCommand),
+    #[command(name = meshing::TRIANGULATION_COMMAND, hide = true)]
+    TriangulateSlices,
     #[command(name = pod::REHEARSAL_COMMAND, hide = true)]
     RehearseQueries,
 }
@@ -60,6 +69,9 @@ pub fn run() -> ExitCode {
         Command::Staff(command) => block_on(command.run()),
         Command::Demo(options) => block_on(demo::run(options)),
         Command::Convert(options) => convert::convert(&options),
+        Command::Segment(options) => geometry::segment(&options),
+        Command::Mesh(options) => geometry::mesh(&options),
+        Command::TriangulateSlices => meshing::serve_triangulations().map_err(Into::into),
         Command::RehearseQueries => pod::rehearse_queries().map_err(Into::into),
     };
     outcome.map_or_else(

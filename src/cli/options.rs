@@ -2,6 +2,7 @@
 
 use super::{Data, byte_size};
 use crate::identity::{BaseUrl, SsoSettings};
+use crate::meshing::Budget;
 use crate::net::Policy;
 use crate::pod::Limits;
 use std::time::Duration;
@@ -35,6 +36,11 @@ pub struct ServeOptions {
     /// How much of the query indexes stays loaded between queries
     #[arg(long, env = "BIMPOD_INDEX_MEMORY", value_name = "SIZE", default_value = "2GiB", value_parser = byte_size::parse)]
     index_memory: u64,
+    /// How many processes triangulate a model; 0 makes no geometry [default: one for each core]
+    #[arg(long, env = "BIMPOD_MESH_WORKERS", value_name = "N", value_parser = clap::value_parser!(u16).range(..=256))]
+    mesh_workers: Option<u16>,
+    #[command(flatten)]
+    mesh: MeshOptions,
     /// A host, or host:port, that the server may call although it is not public or not https
     #[arg(long, env = "BIMPOD_ALLOW_HOST", value_name = "HOST", value_delimiter = ',')]
     allow_host: Vec<String>,
@@ -67,6 +73,27 @@ pub struct ServeOptions {
     pub log: tracing::Level,
 }
 
+#[derive(clap::Args)]
+pub struct MeshOptions {
+    /// How long a model's triangulation may go on before its slow elements are left out
+    #[arg(long, env = "BIMPOD_MESH_TIME", value_name = "SECONDS", default_value = "90", value_parser = seconds)]
+    mesh_time: Duration,
+    /// How much memory each triangulating process may use
+    #[arg(long, env = "BIMPOD_MESH_MEMORY", value_name = "SIZE", default_value = "2GiB", value_parser = byte_size::parse)]
+    mesh_memory: u64,
+}
+
+impl MeshOptions {
+    pub fn budget(&self, workers: Option<u16>) -> Budget {
+        let cores = || std::thread::available_parallelism().map_or(1, usize::from);
+        Budget {
+            workers: workers.map_or_else(cores, usize::from),
+            time: self.mesh_time,
+            memory_bytes: self.mesh_memory,
+        }
+    }
+}
+
 impl ServeOptions {
     pub fn base_url(&self, listener: &TcpListener) -> Result<BaseUrl, Box<dyn std::error::Error>> {
         let host = self.listen.rsplit_once(':').map_or("", |(host, _)| host);
@@ -86,6 +113,7 @@ impl ServeOptions {
             query_memory_bytes: self.query_memory as usize,
             result_bytes: self.max_result as usize,
             index_memory_bytes: self.index_memory,
+            meshing: self.mesh.budget(self.mesh_workers),
             remote_lifetime: Duration::from_secs(self.remote_cache),
         }
     }

@@ -45,6 +45,21 @@ impl<'m> Instance<'m> {
         self.model.schema().entity_at(self.record().entity)
     }
 
+    /// Its entity's place in [`Schema::entities`](super::Schema::entities), or past their end.
+    pub fn entity_number(self) -> usize {
+        self.record().entity.into()
+    }
+
+    /// It has a value that was dropped, or that other readers may reject.
+    pub fn is_flawed(self) -> bool {
+        self.record().flawed
+    }
+
+    /// The position of each instance that it refers to, and that of the attribute which does so.
+    pub fn targets(self) -> (&'m [u32], &'m [u8]) {
+        self.model.references.row(self.position)
+    }
+
     pub fn is_a(self, entity: &str) -> bool {
         self.entity().is_some_and(|own| own.is_a(entity))
     }

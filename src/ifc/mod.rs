@@ -30,7 +30,7 @@ pub use schema::{Aggregation, Declaration, Entity, Release, Schema, Type};
 pub use units::{Unit, Units};
 pub use value::Value;
 pub use warnings::{WarningGroup, WarningKind, Warnings};
-pub use writer::write_repaired;
+pub use writer::{FILE_END, spell_record, write_repaired};
 
 #[cfg(test)]
 pub mod fixture;

@@ -72,6 +72,10 @@ impl Model {
         self.numbering.position(id).map(|position| Instance::new(self, position))
     }
 
+    pub fn at(&self, position: u32) -> Instance<'_> {
+        Instance::new(self, position)
+    }
+
     /// All instances, in the order of the file.
     pub fn instances(&self) -> impl ExactSizeIterator<Item = Instance<'_>> {
         (0..self.records.len() as u32).map(|position| Instance::new(self, position))

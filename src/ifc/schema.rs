@@ -138,7 +138,7 @@ impl Schema {
         }
     }
 
-    pub(super) fn entities(&self) -> &[Entity] {
+    pub fn entities(&self) -> &[Entity] {
         &self.entities
     }
 

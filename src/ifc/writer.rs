@@ -1,56 +1,87 @@
 //! Writes STEP files. Untouched records go out byte for byte as they came in.
 
+use super::lexer::{Lexer, Token};
 use super::{Instance, Model, Value, text};
+use std::borrow::Cow;
 use std::fmt::Write as _;
 use std::io::{self, Write};
+use std::ops::Range;
 
-pub struct Writer<W> {
-    out: W,
-    line: String,
-}
-
-impl<W: Write> Writer<W> {
-    /// Begins a file with the header of `model`.
-    pub fn like(model: &Model, mut out: W) -> io::Result<Self> {
-        out.write_all(model.text[..model.header.end].trim_ascii_start())?;
-        out.write_all(b"\n")?;
-        Ok(Self { out, line: String::new() })
-    }
-
-    pub fn copy(&mut self, instance: Instance<'_>) -> io::Result<()> {
-        self.out.write_all(instance.source())?;
-        self.out.write_all(b"\n")
-    }
-
-    /// Writes a new or changed record.
-    pub fn record(&mut self, id: u64, entity: &str, values: &[Value<'_>]) -> io::Result<()> {
-        self.line.clear();
-        _ = write!(self.line, "#{id}={}", entity.to_ascii_uppercase());
-        spell_list(values, &mut self.line);
-        self.line.push_str(";\n");
-        self.out.write_all(self.line.as_bytes())
-    }
-
-    pub fn finish(mut self) -> io::Result<W> {
-        self.out.write_all(b"ENDSEC;\nEND-ISO-10303-21;\n")?;
-        Ok(self.out)
-    }
-}
+/// What follows the last record.
+pub const FILE_END: &[u8] = b"ENDSEC;\nEND-ISO-10303-21;\n";
 
 /// Writes `model` as it was read: records with a dropped or malformed value are spelled anew.
-pub fn write_repaired<W: Write>(model: &Model, out: W) -> io::Result<W> {
-    let mut writer = Writer::like(model, out)?;
-    for instance in model.instances() {
-        match instance.entity().filter(|_| instance.record().flawed) {
-            None => writer.copy(instance)?,
-            Some(entity) => {
-                let mut values = instance.attributes().values;
-                values.iter_mut().for_each(|value| drop_missing_references(value, model));
-                writer.record(instance.id(), entity.name, &values)?;
+pub fn write_repaired<W: Write>(model: &Model, mut out: W) -> io::Result<W> {
+    let records = model.instances().map(Instance::repaired);
+    for line in [model.file_start().into()].into_iter().chain(records) {
+        out.write_all(&line)?;
+        out.write_all(b"\n")?;
+    }
+    out.write_all(FILE_END).map(|()| out)
+}
+
+/// A new or changed record.
+pub fn spell_record(id: u64, entity: &str, values: &[Value<'_>]) -> String {
+    let mut line = format!("#{id}={}", entity.to_ascii_uppercase());
+    spell_list(values, &mut line);
+    line + ";"
+}
+
+impl Model {
+    /// All before the first record.
+    pub fn file_start(&self) -> &[u8] {
+        self.text[..self.header.end].trim_ascii_start()
+    }
+}
+
+impl<'m> Instance<'m> {
+    /// Its source, unless other readers might reject that.
+    pub fn repaired(self) -> Cow<'m, [u8]> {
+        let Some(entity) = self.entity().filter(|_| self.is_flawed()) else {
+            return self.source().into();
+        };
+        let mut values = self.attributes().values;
+        values.iter_mut().for_each(|value| drop_missing_references(value, self.model()));
+        spell_record(self.id(), entity.name, &values).into_bytes().into()
+    }
+
+    /// Where the value of `attribute` stands in `text`, which is a spelling of this record.
+    pub fn span_in(self, text: &[u8], attribute: &str) -> Option<Range<usize>> {
+        let (wanted, mut lexer) = (self.entity()?.position(attribute)?, Lexer::new(text, 0));
+        let (mut depth, mut position, mut start) = (0, 0, 0);
+        loop {
+            match (lexer.next().ok()?, depth) {
+                (Token::End, _) => return None,
+                (Token::Comma | Token::Close, 1) if position == wanted => {
+                    return Some(start..lexer.start);
+                }
+                (Token::Comma, 1) => (position, start) = (position + 1, lexer.position),
+                (Token::Open, 0) => (depth, start) = (1, lexer.position),
+                (Token::Open, _) => depth += 1,
+                (Token::Close, _) => depth -= 1,
+                _ => {}
             }
         }
     }
-    writer.finish()
+
+    /// With the given spelling for each of these attributes that it has. All else stays as it is.
+    pub fn with(self, changes: &[(&str, &str)]) -> Vec<u8> {
+        let mut text = self.repaired().into_owned();
+        for (attribute, spelling) in changes {
+            if let Some(span) = self.span_in(&text, attribute) {
+                text.splice(span, spelling.bytes());
+            }
+        }
+        text
+    }
+}
+
+impl std::fmt::Display for Value<'_> {
+    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        let mut spelling = String::new();
+        spell(self, &mut spelling);
+        out.write_str(&spelling)
+    }
 }
 
 fn drop_missing_references(value: &mut Value<'_>, model: &Model) {

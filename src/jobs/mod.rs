@@ -1,11 +1,12 @@
 //! Work that outlasts a request. A job commits its result and its end together, so one that is
-//! cut short has changed nothing and can simply run again. Imports and the jobs on partners
-//! commit as they go, and what they repeat changes nothing.
+//! cut short has changed nothing and can simply run again. Imports, geometry and the jobs on
+//! partners commit as they go, and what they repeat changes nothing.
 
 mod convert_model;
 mod delete_project;
 mod failure;
 mod import_bcf;
+mod mesh_model;
 mod partners;
 mod status;
 mod task;

@@ -1,7 +1,7 @@
 //! The kinds of job.
 
 use super::failure::Failure;
-use super::{convert_model, delete_project, import_bcf, partners};
+use super::{convert_model, delete_project, import_bcf, mesh_model, partners};
 use crate::pod::{Edit, PodError, Pods};
 use crate::project::partners::Federation;
 use crate::store::JobRecord;
@@ -14,6 +14,7 @@ use std::sync::Arc;
 #[serde(tag = "type", rename_all = "kebab-case")]
 pub enum Task {
     ConvertModel { version: u64 },
+    MeshModel { version: u64 },
     ImportBcf,
     DeleteProject,
     Invite { partner: String, group: Option<String> },
@@ -21,6 +22,9 @@ pub enum Task {
     RemovePartner { partner: String },
     Leave { to: Option<String> },
 }
+
+/// How the JSON starts of the jobs that may take long, and that nothing else is to wait for.
+pub const BACKGROUND: &str = r#"{"type":"mesh-model""#;
 
 /// Writes a job's work in the commit that ends it, and returns its result.
 pub type Conclusion = Box<dyn FnOnce(&Edit<'_>) -> Result<Value, PodError> + Send>;
@@ -43,6 +47,7 @@ impl Task {
     ) -> Result<Conclusion, Failure> {
         match *self {
             Self::ConvertModel { version } => convert_model::run(&federation.pods, job, version),
+            Self::MeshModel { version } => mesh_model::run(&federation.pods, job, version),
             Self::ImportBcf => import_bcf::run(federation, job),
             Self::DeleteProject => Ok(delete_project::conclusion(job)),
             _ => partners::run(federation, job, self),

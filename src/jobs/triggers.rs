@@ -52,7 +52,7 @@ impl Conventions for Triggers {
 
     fn written(&self, edit: &Edit<'_>, resource: &Resource, is_new: bool) -> Result<(), PodError> {
         let Place::InProject { project, area } = Place::of(&resource.path) else { return Ok(()) };
-        let task = match (area, history_of_model(resource)) {
+        let tasks = match (area, history_of_model(resource)) {
             (Area::AccessPoint, _) => {
                 if is_new {
                     project::create_skeleton(edit, &project)?;
@@ -60,14 +60,19 @@ impl Conventions for Triggers {
                 return project::restore_aggregation(edit, resource);
             }
             (Area::Local, _) => return project::restore_topics_link(edit, resource),
-            (Area::Imports, _) if resource.kind == Kind::Binary => Task::ImportBcf,
+            (Area::Imports, _) if resource.kind == Kind::Binary => vec![Task::ImportBcf],
             (_, Some(history)) => {
                 history.check_room()?;
-                Task::ConvertModel { version: history.latest_version(edit)? }
+                let version = history.latest_version(edit)?;
+                let geometry =
+                    (edit.pods.limits.meshing.workers > 0).then_some(Task::MeshModel { version });
+                [Task::ConvertModel { version }].into_iter().chain(geometry).collect()
             }
             _ => return Ok(()),
         };
-        edit.start_job(&project.join("jobs/"), task.to_json(), &resource.path).map(drop)
+        tasks.iter().try_for_each(|task| {
+            edit.start_job(&project.join("jobs/"), task.to_json(), &resource.path).map(drop)
+        })
     }
 
     fn rewritten(

@@ -1,7 +1,7 @@
 //! Takes jobs from the queue, runs them, and tries again where that may help.
 
 use super::failure::Failure;
-use super::task::{Conclusion, Task};
+use super::task::{BACKGROUND, Conclusion, Task};
 use crate::identity::Agent;
 use crate::pod::{PodError, Pods};
 use crate::project::partners::Federation;
@@ -9,7 +9,7 @@ use crate::store::{JobRecord, JobState, StoreError, now};
 use std::sync::Arc;
 use std::time::Duration;
 
-/// Each job uses all cores; the second worker keeps a small model from waiting for a large one.
+/// For each lane. A job uses all cores; the second worker keeps a small model from waiting for a large one.
 const WORKERS: usize = 2;
 /// Retries become due without a commit to announce them.
 const POLL: Duration = Duration::from_secs(1);
@@ -19,18 +19,18 @@ const MAX_STARTS: u32 = 25;
 
 pub async fn start_workers(federation: &Arc<Federation>) -> Result<(), StoreError> {
     federation.pods.store.catalog.write(|transaction| transaction.requeue_running_jobs()).await?;
-    for _ in 0..WORKERS {
-        tokio::spawn(work(federation.clone()));
+    for in_background in [false, true].repeat(WORKERS) {
+        tokio::spawn(work(federation.clone(), in_background));
     }
     Ok(())
 }
 
-async fn work(federation: Arc<Federation>) {
+async fn work(federation: Arc<Federation>, in_background: bool) {
     let pods = &federation.pods;
     let mut changes = pods.store.catalog.watch_jobs();
     loop {
         changes.mark_unchanged();
-        match claim(pods).await {
+        match claim(pods, in_background).await {
             Ok(Some(job)) => run(&federation, job).await,
             Ok(None) => _ = tokio::time::timeout(POLL, changes.changed()).await,
             Err(error) => {
@@ -41,13 +41,13 @@ async fn work(federation: Arc<Federation>) {
     }
 }
 
-async fn claim(pods: &Pods) -> Result<Option<JobRecord>, StoreError> {
+async fn claim(pods: &Pods, in_background: bool) -> Result<Option<JobRecord>, StoreError> {
     let catalog = &pods.store.catalog;
-    if catalog.read(|snapshot| snapshot.next_job())?.is_none() {
+    if catalog.read(|snapshot| snapshot.next_job(BACKGROUND, in_background))?.is_none() {
         return Ok(None);
     }
-    let claim = catalog.write(|transaction| {
-        let Some(job) = transaction.next_job()? else { return Ok(None) };
+    let claim = catalog.write(move |transaction| {
+        let Some(job) = transaction.next_job(BACKGROUND, in_background)? else { return Ok(None) };
         let job =
             JobRecord { state: JobState::Running, progress: 0.0, starts: job.starts + 1, ..job };
         transaction.update_job(&job, 0).map(|()| Some(job))

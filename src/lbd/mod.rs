@@ -3,6 +3,7 @@
 mod classes;
 mod classifications;
 mod describer;
+mod geometry;
 mod ifcowl;
 mod links;
 mod literals;
@@ -13,6 +14,7 @@ mod properties;
 mod report;
 mod tasks;
 
+pub use geometry::{Meshed, describe_box, describe_geometry};
 pub use ifcowl::write_ifcowl;
 pub use report::Report;
 
@@ -41,6 +43,9 @@ pub const PREFIXES: &[Prefix] = &[
     vocab::schema::PREFIX,
     vocab::qudt::PREFIX,
     vocab::unit::PREFIX,
+    vocab::omg::PREFIX,
+    vocab::fog::PREFIX,
+    vocab::lbd::PREFIX,
 ];
 
 pub struct Conversion {

@@ -64,6 +64,7 @@ pub struct Limits {
     pub index_memory_bytes: u64,
     /// How long a group on another server is trusted after it was fetched.
     pub remote_lifetime: Duration,
+    pub meshing: crate::meshing::Budget,
 }
 
 /// All pods of one server.

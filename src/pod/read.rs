@@ -191,8 +191,27 @@ impl Access<'_> {
         let Some(container) = container.filter(|container| container.kind == Kind::Subjects) else {
             return Ok(None);
         };
-        let graph = self.pods.caches.graph(self.snapshot, &container)?;
-        let triples = subjects::description(&graph, &self.pods.base.url(path));
-        Ok(triples.map(|triples| (Validators::of(&container), Content::Triples(triples))))
+        let (graph, url) =
+            (self.pods.caches.graph(self.snapshot, &container)?, self.pods.base.url(path));
+        let Some(mut triples) = subjects::description(&graph, &url) else { return Ok(None) };
+        // The other graphs beside it may say more of its subjects.
+        let (mut validators, folder) =
+            (Validators::of(&container), container.path.parent().ok_or(PodError::NotFound)?);
+        for member in self.snapshot.members(&folder)? {
+            let other = self.snapshot.resource(&folder.join(&member.name))?;
+            if let Some(other) =
+                other.filter(|own| own.kind == Kind::Graph && own.hash != container.hash)
+            {
+                triples.extend(
+                    subjects::description(&*self.pods.caches.graph(self.snapshot, &other)?, &url)
+                        .unwrap_or_default(),
+                );
+                validators = Validators {
+                    version: validators.version ^ Validators::of(&other).version,
+                    modified: validators.modified.max(other.modified),
+                };
+            }
+        }
+        Ok(Some((validators, Content::Triples(triples))))
     }
 }

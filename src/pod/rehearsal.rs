@@ -58,13 +58,7 @@ impl Rehearsals {
                 return Ok(child);
             }
         }
-        // On Linux, this very program even after an upgrade has replaced its file.
-        let program = if cfg!(target_os = "linux") {
-            "/proc/self/exe".into()
-        } else {
-            std::env::current_exe()?
-        };
-        let mut command = Command::new(program);
+        let mut command = Command::new(crate::meshing::this_program()?);
         command
             .arg(REHEARSAL_COMMAND)
             .stdin(Stdio::piped())

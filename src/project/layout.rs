@@ -4,7 +4,7 @@ use super::{Area, ModelHistory, Place};
 use crate::pod::Traits;
 use crate::store::{ResourcePath, Snapshot, StoreError};
 
-const STEP_TYPE: &str = "application/x-step";
+pub const STEP_TYPE: &str = "application/x-step";
 const KEPT_WITH_PROJECT: &str = "this is part of the project; to delete the project, POST {\"type\": \"delete-project\"} to its jobs/";
 
 pub fn traits(path: &ResourcePath) -> Traits {

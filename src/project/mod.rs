@@ -1,5 +1,6 @@
 //! Projects: their layout in a pod, their skeleton, the life of a model in them, their issues and their partners.
 
+mod geometry;
 pub mod issues;
 mod layout;
 mod models;
@@ -7,6 +8,7 @@ pub mod partners;
 mod place;
 mod skeleton;
 
+pub use geometry::{SegmentFiles, SegmentList, WholeGeometry, segment_iri};
 pub use layout::{is_history, partitions, source, traits};
 pub use models::{ModelHistory, Outputs};
 pub use place::{Area, Place};

@@ -91,11 +91,31 @@ impl ModelHistory {
         version: u64,
         error: &Value,
     ) -> Result<(), PodError> {
+        self.add_to_report(edit, "failedUpload", json!({ "version": version, "error": error }))?;
+        self.make_versions_folder(edit)
+    }
+
+    pub(super) fn add_to_report(
+        &self,
+        edit: &Edit<'_>,
+        key: &str,
+        value: Value,
+    ) -> Result<(), PodError> {
         let blank = || json!({ "model": edit.pods.base.url(&self.model) });
         let mut content = self.current_report(edit)?.unwrap_or_else(blank);
-        content["failedUpload"] = json!({ "version": version, "error": error });
-        put_report(edit, &self.derived.join("report"), &content)?;
-        self.make_versions_folder(edit)
+        content[key] = value;
+        put_report(edit, &self.derived.join("report"), &content)
+    }
+
+    /// The latest upload that could be converted, with its version.
+    pub fn converted(&self, access: &Access<'_>) -> Result<Option<(u64, Resource)>, PodError> {
+        let version = self.current_report(access)?.and_then(|report| report["version"].as_u64());
+        Ok(version.zip(self.converted_upload(access)?))
+    }
+
+    /// Its revision is that of the conversion.
+    pub fn converted_upload(&self, access: &Access<'_>) -> Result<Option<Resource>, PodError> {
+        Ok(access.snapshot.resource(&self.derived.join("ifcowl"))?)
     }
 
     /// Removes all that was derived from the model, its versions, and its jobs.

@@ -82,6 +82,9 @@ vocabularies! {
     furn = "http://pi.pauwel.be/voc/furniture#" {}
     props = "http://lbd.arch.rwth-aachen.de/props#" { GLOBAL_ID "globalIdIfcRoot_attribute_simple" }
     opm = "https://w3id.org/opm#" {}
+    omg = "https://w3id.org/omg#" { GEOMETRY "Geometry", HAS_GEOMETRY "hasGeometry" }
+    fog = "https://w3id.org/fog#" { AS_GLB "asGltf_v2.0-glb" }
+    lbd = "https://linkedbuildingdata.org/LBD#" { BOUNDING_BOX "BoundingBox", HAS_BOUNDING_BOX "hasBoundingBox" }
     schema = "http://schema.org/" {}
     qudt = "http://qudt.org/schema/qudt/" {}
     unit = "http://qudt.org/vocab/unit/" {}
@@ -92,7 +95,19 @@ vocabularies! {
         HAS_COMMENTS_CONTAINER "hasCommentsContainer",
         HAS_VIEWPOINTS_CONTAINER "hasViewpointsContainer",
     }
-    bimpod = "https://w3id.org/bimpod#" { FILE "file", FEED "feed", CRAWL "crawl", PARTNERS "partners", LAST_NUMBER "lastNumber", IFC_PROJECT "IfcProject" }
+    bimpod = "https://w3id.org/bimpod#" {
+        FILE "file",
+        FEED "feed",
+        CRAWL "crawl",
+        PARTNERS "partners",
+        LAST_NUMBER "lastNumber",
+        IFC_PROJECT "IfcProject",
+        SEGMENT_CLASS "Segment",
+        SEGMENT "segment",
+        ORDER "order",
+        SLICE "slice",
+        MESH "mesh",
+    }
 }
 
 /// The file that defines bimpod's own terms.

@@ -9,8 +9,8 @@ const ROWS: [&[&str]; 9] = [
     &["project"],
     &["pod"],
     &["identity"],
-    &["store", "net"],
-    &["lbd"],
+    &["store", "net", "meshing"],
+    &["lbd", "geometry"],
     &["ifc", "rdf", "bcf"],
 ];
 
@@ -20,8 +20,11 @@ const UNKNOWN_TO: [(&[&str], &[&str]); 5] = [
         &["cli", "web", "jobs", "notifications", "project", "pod", "identity"],
         &["reqwest::Client", "TcpStream"],
     ),
-    (&["ifc", "rdf", "bcf", "lbd"], &["tokio", "std::fs", "std::net", "async "]),
-    (&["pod", "identity", "store"], &["crate::ifc", "crate::lbd", "crate::bcf"]),
+    (
+        &["ifc", "rdf", "bcf", "lbd", "geometry"],
+        &["std::process", "tokio", "std::fs", "std::net", "async "],
+    ),
+    (&["pod", "identity", "store"], &["crate::ifc", "crate::lbd", "crate::geometry", "crate::bcf"]),
     (
         &[
             "jobs",

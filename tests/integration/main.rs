@@ -6,6 +6,7 @@ mod commands;
 mod conformance;
 mod crashes;
 mod federation;
+mod geometry;
 mod layering;
 mod outbound;
 mod routes;

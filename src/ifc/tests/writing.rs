@@ -40,9 +40,7 @@ proptest! {
 
     #[test]
     fn new_records_read_back_the_same(values in prop::collection::vec(any_value(), 0..5)) {
-        let mut writer = writer::Writer::like(&model(""), Vec::new()).unwrap();
-        writer.record(1, "IfcWall", &values).unwrap();
-        let model = read(writer.finish().unwrap());
+        let model = model(&spell_record(1, "IfcWall", &values));
         prop_assert_eq!(content(&model), [(1, Some("IfcWall"), values)]);
     }
 }

@@ -133,7 +133,8 @@ impl Access<'_> {
                         graph,
                         &self.pods.base.url(&stored.file.path),
                         role,
-                        stored.source.as_str(),
+                        // Only the versions of one graph of a model can share triples.
+                        &format!("{} {}", stored.source, stored.file.path.split().1),
                     );
                 }
             }

@@ -36,7 +36,12 @@ impl Server {
         Self::with_options(&[])
     }
 
+    /// It makes no geometry, which would only slow other tests down.
     pub fn with_options(options: &[&str]) -> Self {
+        Self::with_geometry(&[&["--mesh-workers", "0"], options].concat())
+    }
+
+    pub fn with_geometry(options: &[&str]) -> Self {
         Self::with_all_options(
             &[&["--listen", "127.0.0.1:0", "--base-url", BASE], options].concat(),
         )

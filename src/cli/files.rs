@@ -1,0 +1,65 @@
+//! What the commands on files share.
+
+use crate::ifc::Model;
+use crate::store::StoredBody;
+use indicatif::{ProgressBar, ProgressStyle};
+use std::io::{self, BufWriter, Write};
+use std::path::Path;
+use std::time::Duration;
+
+pub fn read_model(path: &Path, progress: &ProgressBar) -> Result<Model, String> {
+    let name = path.display();
+    progress.set_message(format!("reading {name}"));
+    let read = || match std::fs::metadata(path)? {
+        found if found.is_file() && found.len() > 0 => {
+            StoredBody::File(std::fs::File::open(path)?).into_bytes()
+        }
+        _ => std::fs::read(path).map(Into::into),
+    };
+    let file = read().map_err(|error| format!("cannot read {name}: {error}"))?;
+    Model::read(file).map_err(|error| format!("{name}: {error}"))
+}
+
+/// Drawn only on a terminal, and cleared when dropped.
+pub fn spinner() -> Result<ProgressBar, indicatif::style::TemplateError> {
+    let spinner = ProgressBar::new_spinner()
+        .with_style(ProgressStyle::with_template("{spinner} {msg} ({elapsed})")?);
+    spinner.enable_steady_tick(Duration::from_millis(100));
+    Ok(spinner)
+}
+
+/// A file appears whole or not at all, so a failure never costs an earlier one.
+pub fn write_to(
+    path: Option<&Path>,
+    write: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+) -> Result<(), String> {
+    let buffered = |out: &mut dyn Write| {
+        let mut out = BufWriter::new(out);
+        write(&mut out).and_then(|()| out.flush())
+    };
+    let outcome = match path {
+        None => buffered(&mut io::stdout().lock()),
+        // Such as /dev/null or /dev/stdout, which must not be replaced.
+        Some(path) if path.symlink_metadata().is_ok_and(|existing| !existing.is_file()) => {
+            std::fs::File::create(path).and_then(|mut device| buffered(&mut device))
+        }
+        Some(path) => {
+            let folder = path
+                .parent()
+                .filter(|folder| !folder.as_os_str().is_empty())
+                .unwrap_or(Path::new("."));
+            let file =
+                tempfile::Builder::new().make_in(folder, |draft| std::fs::File::create_new(draft));
+            file.and_then(|mut file| {
+                buffered(&mut file).and_then(|()| Ok(file.persist(path).map(drop)?))
+            })
+        }
+    };
+    match outcome {
+        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => Err(format!(
+            "cannot write {}: {error}",
+            path.unwrap_or(Path::new("the output")).display()
+        )),
+        _ => Ok(()),
+    }
+}
