@@ -41,7 +41,7 @@ def triangles(file: Path) -> dict[str, glb.Triangles]:
     shapes = ifcopenshell.geom.iterator(
         settings, model, 1, exclude=["IfcSpace", "IfcOpeningElement"]
     )
-    more = shapes.initialize()
+    more: object = shapes.initialize()
     while more:
         shape = shapes.get()
         if shape.geometry.faces:

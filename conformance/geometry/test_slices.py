@@ -8,7 +8,7 @@ import pytest
 import reference
 from models import MAX_SIZE, Model
 
-# The reference for this model's windows and doors is their Clearance, not their Body.
+# See the README.
 WRONG_IN_THE_REFERENCE = {"4D_Bonsai_simple_house": ("IfcWindow", "IfcDoor")}
 # The railway repeats its alignment in each slice, so only some are read.
 SAMPLED_FROM_BYTES = 30_000_000

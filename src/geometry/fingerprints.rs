@@ -1,6 +1,6 @@
-//! Tells a piece whose mesh is known from an earlier version, however its file was numbered.
+//! Tells a piece whose mesh is known: from an earlier version, however its file was numbered, or from another piece.
 
-use super::hegeo::HeGeo;
+use super::hegeo::{HeGeo, Role};
 use super::survey::Survey;
 use super::triangulate::TRIANGULATOR;
 use super::{Piece, Segmentation};
@@ -8,6 +8,9 @@ use crate::ifc::Instance;
 use foldhash::HashMap;
 use rayon::prelude::*;
 use xxhash_rust::xxh3::{xxh3_64, xxh3_64_with_seed};
+
+/// Of a shape, down to its maps.
+const MAX_LIKENESS_NODES: usize = 1000;
 
 pub struct Fingerprints<'a> {
     plan: &'a Segmentation<'a>,
@@ -44,6 +47,39 @@ impl Segmentation<'_> {
         let seed =
             xxh3_64_with_seed(TRIANGULATOR.as_bytes(), units.map_or(0, |own| hashes[own as usize]));
         Fingerprints { plan: self, hashes, seed }
+    }
+
+    /// The same for two pieces of one slice that use the same maps in the same way, and so differ
+    /// only in their placements. `None` where that is unlikely, or costly to tell.
+    pub fn likeness(&self, piece: &Piece) -> Option<u64> {
+        let (product, instance) = (&self.products[piece.product], self.product(piece));
+        product.map.filter(|_| product.openings.is_empty())?;
+        let mut hash =
+            materials_of(instance).map(u64::from).fold(instance.entity_number() as u64, mix);
+        let (mut waiting, mut buffer) = (vec![product.shape], Vec::new());
+        for _ in 0..MAX_LIKENESS_NODES {
+            let Some(node) = waiting.pop() else { return Some(hash) };
+            let (own, before) = (self.model().at(node), waiting.len());
+            hash = match piece.cuts.iter().find(|cut| cut.node == node) {
+                // One slice has a map in only one way.
+                _ if own.is_a("IfcRepresentationMap") || own.is_a("IfcRepresentationContext") => {
+                    mix(hash, node.into())
+                }
+                _ if self.graph.role(node) == Role::Association("Item") => {
+                    own.references("Styles").map(Instance::id).fold(hash, mix)
+                }
+                Some(cut) => {
+                    waiting.extend(&cut.edges);
+                    mix(hash, text_hash(&cut.text, &mut buffer))
+                }
+                None => {
+                    self.graph.edges(node, &mut waiting);
+                    mix(hash, own_hash(&self.graph, node, &mut buffer))
+                }
+            };
+            hash = mix(hash, (waiting.len() - before) as u64);
+        }
+        None
     }
 }
 

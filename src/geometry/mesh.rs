@@ -3,8 +3,10 @@
 
 use super::problem::identity_of;
 use crate::ifc::Instance;
+use foldhash::HashMap;
 use glam::{DAffine3, DQuat, DVec3, Vec3};
 use serde::{Deserialize, Serialize};
+use std::sync::Arc;
 
 /// Models that lie closer to their own origin are not shifted.
 const NEAR_METRES: f64 = 1000.0;
@@ -15,11 +17,11 @@ pub struct Mesh {
     /// These two lead into the model's coordinates, where Z is up.
     pub rotation: DQuat,
     pub translation: DVec3,
-    pub primitives: Vec<Primitive>,
+    pub primitives: Vec<Arc<Primitive>>,
 }
 
 /// The triangles of one colour.
-#[derive(Clone, Serialize, Deserialize)]
+#[derive(Serialize, Deserialize)]
 pub struct Primitive {
     /// Red, green, blue and opacity.
     pub colour: [f32; 4],
@@ -54,6 +56,10 @@ pub struct Bounds {
     pub max: DVec3,
 }
 
+/// So that the copies of a shape in several pieces still share it: by a primitive and its shift, that
+/// primitive, which keeps its address taken, and the shifted one.
+type Shifted = HashMap<(*const Primitive, [i64; 12]), (Arc<Primitive>, Arc<Primitive>)>;
+
 impl Mesh {
     pub fn placement(&self) -> DAffine3 {
         DAffine3::from_rotation_translation(self.rotation, self.translation)
@@ -63,12 +69,37 @@ impl Mesh {
         self.primitives.iter().map(|own| own.indices.len() / 3).sum()
     }
 
-    fn absorb(&mut self, mut other: Self) {
-        let into_ours = self.placement().inverse() * other.placement();
-        for corner in other.primitives.iter_mut().flat_map(|own| &mut own.corners) {
-            *corner = into_ours.transform_point3(Vec3::from(*corner).as_dvec3()).as_vec3().into();
+    /// Along with its product, from one placement to another.
+    pub fn moved(&self, from: &Self, to: &Self) -> Self {
+        let turn = to.rotation * from.rotation.inverse();
+        let translation = to.translation + turn * (self.translation - from.translation);
+        Self {
+            rotation: (turn * self.rotation).normalize(),
+            translation,
+            primitives: self.primitives.clone(),
         }
-        self.primitives.extend(other.primitives);
+    }
+
+    fn absorb(&mut self, other: Self, shifted: &mut Shifted) {
+        let into_ours = self.placement().inverse() * other.placement();
+        let shift = |corner: &[f32; 3]| {
+            into_ours.transform_point3(Vec3::from(*corner).as_dvec3()).as_vec3().into()
+        };
+        for own in other.primitives {
+            let key = (
+                Arc::as_ptr(&own),
+                into_ours.to_cols_array().map(|own| (own * 1e6).round() as i64),
+            );
+            let make = || {
+                let made = Primitive {
+                    corners: own.corners.iter().map(shift).collect(),
+                    indices: own.indices.clone(),
+                    colour: own.colour,
+                };
+                (own.clone(), Arc::new(made))
+            };
+            self.primitives.push(shifted.entry(key).or_insert_with(make).1.clone());
+        }
     }
 }
 
@@ -85,12 +116,13 @@ impl Element {
     /// One for each product, in the order of the file.
     pub fn join(mut pieces: Vec<Self>) -> Vec<Self> {
         pieces.sort_by_key(|piece| piece.position);
-        let mut elements: Vec<Self> = Vec::with_capacity(pieces.len());
+        let (mut elements, mut shifted) =
+            (Vec::<Self>::with_capacity(pieces.len()), Shifted::default());
         for piece in pieces {
             match elements.last_mut().filter(|last| last.position == piece.position) {
                 Some(last) => {
                     last.bounds = last.bounds.with(piece.bounds);
-                    last.mesh.absorb(piece.mesh);
+                    last.mesh.absorb(piece.mesh, &mut shifted);
                 }
                 None => elements.push(Self { fingerprint: None, ..piece }),
             }

@@ -50,6 +50,10 @@ impl<'m> Segmentation<'m> {
         self.survey.total_bytes
     }
 
+    pub fn model(&self) -> &'m Model {
+        self.graph.model
+    }
+
     pub fn product(&self, piece: &Piece) -> Instance<'m> {
         self.graph.model.at(self.products[piece.product].node)
     }

@@ -11,7 +11,7 @@ use std::time::{Duration, Instant};
 /// The hidden command that runs [`serve_triangulations`].
 pub const TRIANGULATION_COMMAND: &str = "triangulate-slices";
 const WATCH_INTERVAL: Duration = Duration::from_millis(10);
-/// Time counts on the processor, so that a busy machine costs no elements. This ends a wait that uses none.
+/// Time counts on the processor. This ends a wait that uses none.
 const LONGEST_WAIT: Duration = Duration::from_secs(600);
 
 /// Ends with its parent's pipe.
@@ -21,12 +21,12 @@ pub fn serve_triangulations() -> io::Result<()> {
     loop {
         let mut request: Request = messages::receive(&mut input)?;
         let file = plainly_spelled(messages::receive_bytes(&mut input)?, &mut request.products);
-        let report = |Triangulated { mesh, fault }| reply(&Reply::Done { mesh, fault });
+        let report = |done| reply(&Reply::Done(done));
         let (triangulation, (running, ended)) =
             (Triangulation::new(request.products.clone(), report), mpsc::channel());
         pool.in_place_scope(|scope| {
             scope.spawn(|_| {
-                triangulation.run(&file);
+                triangulation.run(request.wanted, &file);
                 drop(running);
             });
             watch(&triangulation, &request, &ended);
@@ -51,7 +51,7 @@ fn watch(
         let overrun = (memory_bytes > request.memory_bytes).then_some(ProblemKind::TooMuchMemory);
         if let Some(kind) = overrun.or(is_slow.then_some(ProblemKind::TooSlow)) {
             triangulation.abandon_at(place, || {
-                reply(&Reply::Overran(kind));
+                reply(&Reply::Stopped(kind));
                 std::process::exit(0)
             });
         }
@@ -59,7 +59,8 @@ fn watch(
 }
 
 fn reply(reply: &Reply) {
-    if messages::send(&mut io::stdout().lock(), reply).is_err() {
+    if messages::send(&mut io::stdout().lock(), &(reply, ProcessTime::now().as_duration())).is_err()
+    {
         std::process::exit(0);
     }
 }

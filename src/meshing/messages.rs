@@ -1,6 +1,7 @@
 //! What goes through the pipes: a request and its file, then a reply for each product.
 
-use crate::geometry::{Mesh, ProblemKind};
+use crate::geometry::ProblemKind;
+use crate::geometry::triangulate::{Triangulated, Wanted};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 use std::io::{self, Read, Write};
@@ -8,6 +9,7 @@ use std::time::Duration;
 
 #[derive(Serialize, Deserialize)]
 pub struct Request {
+    pub wanted: Wanted,
     /// The numbers of their records, in the order of the file.
     pub products: Vec<u64>,
     /// Of the processor, for each product.
@@ -15,14 +17,12 @@ pub struct Request {
     pub memory_bytes: u64,
 }
 
+/// Each goes with all the processor time that the child has used.
 #[derive(Serialize, Deserialize)]
 pub enum Reply {
-    Done {
-        mesh: Option<Mesh>,
-        fault: Option<String>,
-    },
-    /// The child ends after this.
-    Overran(ProblemKind),
+    Done(Triangulated),
+    /// The child has ended.
+    Stopped(ProblemKind),
 }
 
 pub fn send(out: &mut impl Write, message: &impl Serialize) -> io::Result<()> {

@@ -1,10 +1,12 @@
 //! Triangulates slices in child processes, so that no element can take more than its share, or the server with it.
 
 mod child;
+mod clock;
 mod messages;
 mod process;
 mod report;
 mod schedule;
+mod worker;
 
 pub use child::{TRIANGULATION_COMMAND, serve_triangulations};
 pub use report::Report;

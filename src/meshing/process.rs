@@ -2,15 +2,18 @@
 
 use super::child::TRIANGULATION_COMMAND;
 use super::messages::{self, Reply, Request};
+use crate::geometry::ProblemKind;
 use crate::geometry::triangulate::ENVIRONMENT;
 use std::io::{self, BufReader};
 use std::process::{Child, ChildStdin, ChildStdout, Command, Stdio};
+use std::time::{Duration, Instant};
 
 /// Dropping it ends the child.
 pub struct Process {
     child: Child,
     input: ChildStdin,
     output: BufReader<ChildStdout>,
+    used: Duration,
 }
 
 impl Process {
@@ -21,7 +24,12 @@ impl Process {
             command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::null()).spawn()?;
         let (input, output) =
             child.stdin.take().zip(child.stdout.take()).ok_or(io::ErrorKind::BrokenPipe)?;
-        Ok(Self { child, input, output: BufReader::with_capacity(1 << 16, output) })
+        Ok(Self {
+            child,
+            input,
+            output: BufReader::with_capacity(1 << 16, output),
+            used: Duration::ZERO,
+        })
     }
 
     pub fn ask(&mut self, request: &Request, file: &[u8]) -> io::Result<()> {
@@ -29,9 +37,12 @@ impl Process {
         messages::send_bytes(&mut self.input, file)
     }
 
-    /// An error means that it has crashed.
-    pub fn next_reply(&mut self) -> io::Result<Reply> {
-        messages::receive(&mut self.output)
+    /// With the processor time since the one before.
+    pub fn next_reply(&mut self) -> (Reply, Duration) {
+        let waited = Instant::now();
+        let crash = |_| (Reply::Stopped(ProblemKind::Crashed), self.used + waited.elapsed());
+        let (reply, used) = messages::receive(&mut self.output).unwrap_or_else(crash);
+        (reply, used.saturating_sub(std::mem::replace(&mut self.used, used)))
     }
 }
 

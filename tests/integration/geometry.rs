@@ -264,3 +264,32 @@ fn slow_geometry_holds_up_neither_other_slices_nor_linked_data_and_survives_a_re
     assert_eq!(server.office.select(ENDPOINT, COUNT_WALLS), ["2"]);
     assert_eq!(waiting.get(slow_job).json()["result"]["isSuperseded"], true);
 }
+
+#[test]
+fn the_copies_of_a_shape_share_its_triangles_and_lie_where_they_are_placed() {
+    let mut draft = Draft::new();
+    let brep = draft.brep(1500);
+    let (map, up) = (draft.map("Brep", &[brep]), draft.add("IFCDIRECTION((0.,0.,1.))"));
+    for (name, heading, height) in [("a", "3.,4.", 0.0), ("b", "1.,0.", 1.0), ("c", "0.,-1.", 2.0)]
+    {
+        let (point, heading) =
+            (draft.point([0.0, 0.0, height]), draft.add(format!("IFCDIRECTION(({heading},0.))")));
+        let (axes, item) = (
+            draft.add(format!("IFCAXIS2PLACEMENT3D({point},{up},{heading})")),
+            draft.mapped(&map, [10.0, 0.0, 0.0]),
+        );
+        let (placement, body) = (
+            draft.add(format!("IFCLOCALPLACEMENT($,{axes})")),
+            draft.representation("Body", "MappedRepresentation", &[item]),
+        );
+        draft.placed("IFCMEMBER", name, &placement, &[body]);
+    }
+    let (glb, report) =
+        mesh_with(bimpod(), draft.text().replace("$,.METRE.", ".CENTI.,.METRE."), &[]);
+    assert!(report["slices"].as_u64() > Some(1) && report["triangles"] == 9000);
+    assert_eq!(
+        report["boundingBox"],
+        json!({ "min": { "x": 0.0, "y": -15.1, "z": 0.0 }, "max": { "x": 15.1, "y": 12.086, "z": 0.02 } })
+    );
+    assert_eq!((names(&glb).len(), document(&glb)["meshes"].as_array().unwrap().len()), (3, 1));
+}

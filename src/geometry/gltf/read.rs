@@ -3,7 +3,9 @@
 use super::document::{self, Document, Node};
 use super::{HEAD_BYTES, UNSIGNED_SHORT, Y_UP};
 use crate::geometry::mesh::{Mesh, Primitive};
+use foldhash::{HashMap, HashSet};
 use glam::DVec3;
+use std::sync::Arc;
 
 /// `None` for a file that we did not write.
 pub fn meshes_by_fingerprint(file: &[u8]) -> Option<Vec<(u64, Mesh)>> {
@@ -12,11 +14,16 @@ pub fn meshes_by_fingerprint(file: &[u8]) -> Option<Vec<(u64, Mesh)>> {
     let (document, data) =
         (serde_json::from_slice::<Document>(json).ok()?, rest.get(8..).unwrap_or_default());
     let origin: DVec3 = serde_json::from_value(document.asset["extras"]["origin"].clone()).ok()?;
+    let all = document.meshes.iter().flat_map(|mesh| &mesh.primitives).collect::<HashSet<_>>();
+    let read: HashMap<_, _> = all
+        .into_iter()
+        .filter_map(|own| Some((own, Arc::new(document.primitive(own, data)?))))
+        .collect();
     let mesh = |node: &Node| {
         let (DVec3 { x, y, z }, primitives) =
             (node.translation, &document.meshes.get(node.mesh)?.primitives);
         let primitives =
-            primitives.iter().map(|own| document.primitive(own, data)).collect::<Option<_>>()?;
+            primitives.iter().map(|own| read.get(own).cloned()).collect::<Option<_>>()?;
         let mesh = Mesh {
             rotation: Y_UP.inverse() * node.rotation,
             translation: origin + DVec3::new(x, -z, y),

@@ -8,6 +8,7 @@ use foldhash::HashMap;
 use glam::{DQuat, DVec3, DVec4, Vec3};
 use serde_json::json;
 use std::io::{self, Write};
+use std::sync::Arc;
 
 /// Shapes count as the same if no corner differs by more.
 const TOLERANCE_METRES: f32 = 5e-5;
@@ -16,13 +17,17 @@ const CANDIDATES: usize = 16;
 const ARRAY_BUFFER: u32 = 34962;
 const ELEMENT_ARRAY_BUFFER: u32 = 34963;
 
+/// Those of the corners and of the indices.
+type Accessors = (usize, usize);
+
 #[derive(Default)]
 struct Builder<'a> {
     document: Document,
     /// The corners and the indices, which become one buffer view each.
     views: [Vec<u8>; 2],
-    /// By their indices and their rough size, each with the accessor of its corners.
-    shapes: HashMap<(&'a [u32], [i32; 3]), Vec<(&'a [[f32; 3]], usize)>>,
+    /// By their number of indices and their rough size.
+    shapes: HashMap<(usize, [i32; 3]), Vec<(&'a Primitive, Accessors)>>,
+    by_address: HashMap<*const Primitive, Accessors>,
     indices: HashMap<&'a [u32], usize>,
     materials: HashMap<[u32; 4], usize>,
     meshes: HashMap<Vec<document::Primitive>, usize>,
@@ -75,10 +80,15 @@ impl<'a> Builder<'a> {
         Element { global_id, ifc_class, fingerprint, mesh, .. }: &'a Element,
         origin: DVec3,
     ) {
-        let primitive = |own: &'a Primitive| document::Primitive {
-            attributes: Attributes { position: self.corners(own) },
-            indices: self.indices(own),
-            material: self.material(own.colour),
+        let primitive = |own: &'a Arc<Primitive>| {
+            let (position, indices) =
+                self.by_address.get(&Arc::as_ptr(own)).copied().unwrap_or_else(|| self.shape(own));
+            self.by_address.insert(Arc::as_ptr(own), (position, indices));
+            document::Primitive {
+                attributes: Attributes { position },
+                indices,
+                material: self.material(own.colour),
+            }
         };
         let primitives: Vec<_> = mesh.primitives.iter().map(primitive).collect();
         let meshes = &mut self.document.meshes;
@@ -101,43 +111,40 @@ impl<'a> Builder<'a> {
         });
     }
 
-    fn corners(&mut self, Primitive { corners, indices, .. }: &'a Primitive) -> usize {
-        let (min, max) = corners
-            .iter()
-            .map(|&own| Vec3::from(own))
-            .fold((Vec3::INFINITY, Vec3::NEG_INFINITY), |(min, max), own| {
-                (min.min(own), max.max(own))
-            });
+    fn shape(&mut self, own: &'a Primitive) -> Accessors {
+        let corners = own.corners.iter().map(|&corner| Vec3::from(corner));
+        let (min, max) = corners.fold((Vec3::INFINITY, Vec3::NEG_INFINITY), |(min, max), own| {
+            (min.min(own), max.max(own))
+        });
         // An odd step, so that round sizes do not lie on its edges.
-        let alike = self
-            .shapes
-            .entry((indices, ((max - min) * 317.3).round().as_ivec3().into()))
-            .or_default();
-        let is_same = |known: &[[f32; 3]]| {
+        let key = (own.indices.len(), ((max - min) * 317.3).round().as_ivec3().into());
+        // By triangles, since rounding joins corners in one copy that it leaves apart in another.
+        let is_same = |known: &Primitive| {
+            let corner = |of: &Primitive, index: &u32| Vec3::from(of.corners[*index as usize]);
             known
-                .as_flattened()
+                .indices
                 .iter()
-                .zip(corners.as_flattened())
-                .all(|(a, b)| (a - b).abs() <= TOLERANCE_METRES)
+                .zip(&own.indices)
+                .all(|(a, b)| corner(known, a).abs_diff_eq(corner(own, b), TOLERANCE_METRES))
         };
-        if let Some(&(_, accessor)) =
-            alike.iter().rev().take(CANDIDATES).find(|(known, _)| is_same(known))
-        {
-            return accessor;
+        let mut alike = self.shapes.get(&key).into_iter().flatten().rev().take(CANDIDATES);
+        if let Some(&(_, accessors)) = alike.find(|(known, _)| is_same(known)) {
+            return accessors;
         }
         let (min, max, byte_offset) = (Some(min.into()), Some(max.into()), self.views[0].len());
-        self.views[0].extend_from_slice(bytemuck::cast_slice(corners));
+        self.views[0].extend_from_slice(bytemuck::cast_slice(&own.corners));
         let accessor = Accessor {
             buffer_view: 0,
             byte_offset,
             component_type: FLOAT,
-            count: corners.len(),
+            count: own.corners.len(),
             r#type: Shape::Vec3,
             min,
             max,
         };
-        alike.push((corners, self.document.accessors.len()));
-        push(&mut self.document.accessors, accessor)
+        let accessors = (push(&mut self.document.accessors, accessor), self.indices(own));
+        self.shapes.entry(key).or_default().push((own, accessors));
+        accessors
     }
 
     fn indices(&mut self, Primitive { corners, indices, .. }: &'a Primitive) -> usize {

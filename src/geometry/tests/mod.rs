@@ -5,7 +5,7 @@ mod meshes;
 mod properties;
 mod versions;
 
-use super::triangulate::Triangulation;
+use super::triangulate::{Triangulation, Wanted};
 use super::*;
 use crate::ifc::fixture::{read, warnings};
 use fixture::*;
@@ -33,7 +33,7 @@ fn triangulated(text: &str) -> Vec<Element> {
     Triangulation::new(products.iter().map(|own| own.id()).collect(), |done| {
         meshes.push(done.mesh)
     })
-    .run(text.as_bytes());
+    .run(Wanted::Meshes, text.as_bytes());
     products
         .into_iter()
         .zip(meshes)

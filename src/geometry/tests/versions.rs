@@ -46,3 +46,41 @@ fn a_fingerprint_changes_with_all_that_the_mesh_depends_on_and_with_nothing_else
         (vec![before.len() - 1], before.len())
     );
 }
+
+#[test]
+fn users_of_a_map_are_alike_if_they_differ_only_in_their_placements() {
+    let mut draft = Draft::new();
+    let cubes = draft.cubes(2);
+    let maps = [0, 1].map(|own| draft.map("SweptSolid", &cubes[own..=own]));
+    let names = ["first", "moved", "map", "target", "painted", "class", "voided"];
+    for (place, name) in (0..).map(f64::from).zip(names) {
+        let item =
+            draft.mapped(&maps[usize::from(name == "map")], [f64::from(name == "target"); 3]);
+        if name == "painted" {
+            draft.paint(&item, "1.,0.,0.", 0.0);
+        }
+        let (placement, body) = (
+            draft.placement([place; 3]),
+            draft.representation("Body", "MappedRepresentation", &[item]),
+        );
+        let product = draft.placed(
+            if name == "class" { "IFCDOOR" } else { "IFCMEMBER" },
+            name,
+            &placement,
+            &[body],
+        );
+        if name == "voided" {
+            let opening = draft.product("IFCOPENINGELEMENT", "opening", "SweptSolid", &cubes);
+            draft.relate("IFCRELVOIDSELEMENT", format!("{product},{opening}"));
+        }
+    }
+    let model = read(draft.text());
+    let plan = Segmentation::of(&model);
+    let mut pieces = plan.slices(Level::Part, usize::MAX).remove(0).pieces;
+    pieces.sort_by_key(|piece| plan.product(piece).position());
+    let first = plan.likeness(&pieces[0]).unwrap();
+    assert_eq!(
+        Vec::from_iter(pieces.iter().map(|own| plan.likeness(own) == Some(first))),
+        names.map(|own| own == "first" || own == "moved")
+    );
+}

@@ -8,11 +8,14 @@ pub use spelling::plainly_spelled;
 use super::mesh::{Bounds, Mesh, Primitive};
 use foldhash::HashMap;
 use glam::{DAffine3, DMat3, DMat4, DQuat, DVec3, Vec3};
+use ifc_lite_core::EntityDecoder;
+use ifc_lite_geometry::GeometryRouter;
 use ifc_lite_processing::{
     Batching, Features, FrameEvent, MeshData, ProcessingRequest, ProcessingSink,
     ProductGeometryAudit,
 };
 use parking_lot::Mutex;
+use serde::{Deserialize, Serialize};
 use std::sync::Arc;
 
 /// Meshes from another are not taken over.
@@ -21,7 +24,15 @@ pub const TRIANGULATOR: &str = concat!("ifc-lite 28.2.0 in bimpod ", env!("CARGO
 pub const ENVIRONMENT: [(&str, &str); 1] = [("IFC_LITE_LOCAL_FRAME", "1")];
 pub const STACK_BYTES: usize = ifc_lite_processing::GEOMETRY_STACK_BYTES;
 
+#[derive(Clone, Copy, Serialize, Deserialize)]
+pub enum Wanted {
+    Meshes,
+    /// Each as a mesh without triangles.
+    Placements,
+}
+
 /// What became of one product.
+#[derive(Serialize, Deserialize)]
 pub struct Triangulated {
     pub mesh: Option<Mesh>,
     /// What it had to leave out.
@@ -52,15 +63,45 @@ impl<Report: FnMut(Triangulated)> Triangulation<Report> {
         Self { products, audit: ProductGeometryAudit::default(), state: Mutex::new(state) }
     }
 
-    pub fn run(&self, file: &[u8]) {
+    pub fn run(&self, wanted: Wanted, file: &[u8]) {
+        let straightened = alignments::straightened(file);
+        match (wanted, straightened.as_deref().unwrap_or(file)) {
+            (Wanted::Meshes, file) => self.mesh(file),
+            (Wanted::Placements, file) => self.place(file),
+        }
+    }
+
+    fn place(&self, file: &[u8]) {
+        let mut decoder = EntityDecoder::new(file);
+        let router = GeometryRouter::with_units(file, &mut decoder);
+        for &id in &self.products {
+            let product = u32::try_from(id).ok().and_then(|id| decoder.decode_by_id(id).ok());
+            let matrix = product
+                .and_then(|own| router.resolve_scaled_placement(&own, &mut decoder).ok())
+                .map(|own| DMat4::from_cols_array(&own));
+            let mesh = matrix.and_then(|own| {
+                Some(Mesh {
+                    rotation: as_rotation(DMat3::from_mat4(own))?,
+                    translation: own.w_axis.truncate(),
+                    primitives: Vec::new(),
+                })
+            });
+            let mut state = self.state.lock();
+            (state.report)(Triangulated {
+                mesh: mesh.filter(|own| own.translation.is_finite()),
+                fault: None,
+            });
+            state.reported += 1;
+        }
+    }
+
+    fn mesh(&self, file: &[u8]) {
         let wanted = self.products.iter().filter_map(|&id| u32::try_from(id).ok()).collect();
         let features = Features::default().properties(false).presentation_layers(false);
         let request = ProcessingRequest::default()
             .batching(Batching::new(1, 1))
             .features(features)
             .retain_meshes(false);
-        let straightened = alignments::straightened(file);
-        let file = straightened.as_deref().unwrap_or(file);
         ifc_lite_processing::process(file, &request.ids(Some(Arc::new(wanted))), &mut &*self);
         self.report_up_to(self.products.len(), &mut self.state.lock());
     }
@@ -178,7 +219,7 @@ fn assemble(parts: &[MeshData], into_model: DAffine3) -> Option<Mesh> {
     centre.is_finite().then(|| Mesh {
         rotation,
         translation: rotation * centre,
-        primitives: primitives.collect(),
+        primitives: primitives.map(Arc::new).collect(),
     })
 }
 
@@ -188,10 +229,11 @@ fn rotation_of(part: &MeshData) -> Option<DQuat> {
     let placement =
         linear(part.instance.as_ref().map(|own| &own.transform).or(part.local_to_world.as_ref())?);
     let mapping = part.instance.as_ref().and_then(|own| own.local_transform.as_ref()).map(linear);
-    let is_rotation = |own: &DMat3| {
-        (*own * own.transpose()).abs_diff_eq(DMat3::IDENTITY, 1e-6) && own.determinant() > 0.0
-    };
-    let turn =
-        mapping.map(|own| placement * own).into_iter().chain([placement]).find(is_rotation)?;
-    Some(DQuat::from_mat3(&turn).normalize())
+    mapping.and_then(|own| as_rotation(placement * own)).or(as_rotation(placement))
+}
+
+fn as_rotation(matrix: DMat3) -> Option<DQuat> {
+    let is_one = (matrix * matrix.transpose()).abs_diff_eq(DMat3::IDENTITY, 1e-6)
+        && matrix.determinant() > 0.0;
+    is_one.then(|| DQuat::from_mat3(&matrix).normalize())
 }
