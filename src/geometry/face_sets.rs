@@ -4,7 +4,6 @@ use super::hegeo::{Cut, HeGeo};
 use crate::ifc::{Attributes, Instance, Value, spell_record};
 use foldhash::HashMap;
 use std::ops::Range;
-use std::sync::Arc;
 
 /// More than the records of a fragment take without their lists.
 const RECORD_BYTES: usize = 300;
@@ -43,14 +42,9 @@ impl<'a> FaceSets<'a> {
         Self { graph, last_id: None, points: None }
     }
 
-    /// The cut of each fragment, with its size. `None` for a set that names a point which it lacks.
+    /// The cut of each fragment. `None` for a set that names a point which it lacks.
     /// Normals and textures are left out.
-    pub fn split(
-        &mut self,
-        node: u32,
-        hull: &[u32],
-        room: usize,
-    ) -> Option<Vec<(Vec<Arc<Cut>>, usize)>> {
+    pub fn split(&mut self, node: u32, hull: &[u32], room: usize) -> Option<Vec<Cut>> {
         let set = self.graph.model.at(node);
         let (attributes, list) = (set.attributes(), set.reference("Coordinates")?);
         if self.points.as_ref().is_none_or(|(known, _)| *known != list.position()) {
@@ -121,8 +115,7 @@ impl<'a> FaceSets<'a> {
             }
             colours.as_ref().and_then(|own| own.write(run, set, &mut records));
             records.text += &spell_like(set, set.id(), &changes);
-            let bytes = records.text.len() + 1;
-            (vec![Arc::new(Cut { node, text: records.text.into(), edges: hull.into() })], bytes)
+            Cut { node, text: records.text.into(), edges: hull.into() }
         };
         (!faces.is_empty()).then(|| runs.iter().map(fragment).collect())
     }

@@ -4,7 +4,7 @@ use super::closure::Closure;
 use super::hegeo::Cut;
 use super::products::{Product, storey_of};
 use super::segmentation::{Piece, Segmentation, Slice};
-use super::split::Splitter;
+use super::split::{Splitter, sort_by_lowest_cut};
 use std::sync::Arc;
 
 /// The smallest thing that a slice never parts.
@@ -67,9 +67,7 @@ impl Segmentation<'_> {
         // The users of one map go together, so that few slices repeat it.
         order.sort_by_key(|&place| (self.products[place].rank, self.products[place].map));
         let mut splitter = Splitter::new(&self.graph, &self.survey);
-        for group in order.chunk_by(|&a, &b| {
-            self.products[a].map.is_some() && self.products[a].map == self.products[b].map
-        }) {
+        for group in order.chunk_by(|&a, &b| self.products[a].rank == self.products[b].rank) {
             let mut cut_pieces = Vec::new();
             for &product in group {
                 let (whole, own) = (Piece { product, cuts: Vec::new() }, &self.products[product]);
@@ -79,16 +77,14 @@ impl Segmentation<'_> {
                     continue;
                 }
                 match (level == Level::Part).then(|| packer.split(&mut splitter, own)).flatten() {
-                    Some(all) => cut_pieces.extend(
-                        all.into_iter()
-                            .enumerate()
-                            .map(|(place, cuts)| (place, Piece { product, cuts })),
-                    ),
+                    Some(all) => {
+                        cut_pieces.extend(all.into_iter().map(|cuts| Piece { product, cuts }))
+                    }
                     None => packer.add(whole),
                 }
             }
-            cut_pieces.sort_by_key(|(place, _)| *place);
-            cut_pieces.into_iter().for_each(|(_, piece)| packer.add(piece));
+            sort_by_lowest_cut(&mut cut_pieces, |piece| piece.cuts.first());
+            cut_pieces.into_iter().for_each(|piece| packer.add(piece));
         }
         packer.close();
         packer.slices
@@ -164,8 +160,7 @@ impl<'a> Packer<'a> {
             }
             None => hopeless,
         };
-        let fragments = splitter.split_shape(product.shape, room, !product.openings.is_empty())?;
-        Some(fragments.iter().map(|own| own.cuts.clone()).collect())
+        splitter.split_shape(product.shape, room, !product.openings.is_empty())
     }
 
     /// What a slice has left for its shape, unless that is next to nothing. Leaves the rest in `trial`.

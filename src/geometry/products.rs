@@ -28,6 +28,8 @@ const BODY_TYPES: [&str; 14] = [
     "MappedRepresentation",
     "",
 ];
+/// The first so many of those are the ones that ifc-lite knows.
+const USUAL_TYPES: usize = 10;
 const OTHER_PURPOSES: [&str; 9] =
     ["Axis", "Box", "FootPrint", "Plan", "Annotation", "Profile", "Clearance", "Lighting", "CoG"];
 
@@ -41,6 +43,8 @@ pub struct Product {
     pub is_drawn: bool,
     /// Its own and those of the wholes that it is a part of: each opening, and its shape if it has one.
     pub openings: Vec<(u32, Option<u32>)>,
+    /// Its body is not one representation with the usual name for its type.
+    pub is_unusual: bool,
     pub rank: usize,
     /// The first representation map that it uses.
     pub map: Option<u32>,
@@ -73,7 +77,7 @@ fn describe(product: Instance<'_>) -> Option<(Option<Product>, Option<Cut>)> {
     let shape = product
         .reference("Representation")
         .filter(|_| !LEFT_OUT.iter().any(|own| product.is_a(own)))?;
-    let bodies = bodies_of(shape);
+    let (bodies, is_unusual) = bodies_of(shape);
     let is_trimmed =
         !bodies.is_empty() && bodies.len() < shape.references("Representations").count();
     let cut = is_trimmed.then(|| Cut {
@@ -94,6 +98,7 @@ fn describe(product: Instance<'_>) -> Option<(Option<Product>, Option<Cut>)> {
         node: product.position(),
         shape: shape.position(),
         is_drawn,
+        is_unusual,
         openings: openings_of(product),
         rank: if is_drawn { rank.unwrap_or(RANKS.len()) } else { RANKS.len() + 1 },
         map: first_item.and_then(|item| item.reference("MappingSource")).map(Instance::position),
@@ -101,8 +106,8 @@ fn describe(product: Instance<'_>) -> Option<(Option<Product>, Option<Cut>)> {
     Some((Some(described), cut))
 }
 
-/// Those that are called `Body`, or else those of a type that could be one.
-fn bodies_of(shape: Instance<'_>) -> Vec<u32> {
+/// Those that are called `Body`, or else those of a type that could be one; and whether they are unusual.
+fn bodies_of(shape: Instance<'_>) -> (Vec<u32>, bool) {
     let (mut named, mut likely) = (Vec::new(), Vec::new());
     for representation in
         shape.references("Representations").filter(|own| own.is_a("IfcShapeRepresentation"))
@@ -112,15 +117,19 @@ fn bodies_of(shape: Instance<'_>) -> Vec<u32> {
             let text = attributes.text(attribute).unwrap_or_default();
             names.iter().any(|name| text.trim().eq_ignore_ascii_case(name))
         };
+        let kind = attributes.text("RepresentationType").unwrap_or_default();
+        let is_usual =
+            kind == "MappedRepresentation" || BODY_TYPES[..USUAL_TYPES].contains(&&*kind);
         if is_among("RepresentationIdentifier", &["Body"]) {
-            named.push(representation.position());
+            named.push((representation.position(), is_usual));
         } else if is_among("RepresentationType", &BODY_TYPES)
             && !is_among("RepresentationIdentifier", &OTHER_PURPOSES)
         {
-            likely.push(representation.position());
+            likely.push((representation.position(), is_usual));
         }
     }
-    if named.is_empty() { likely } else { named }
+    let bodies = if named.is_empty() { likely } else { named };
+    (bodies.iter().map(|own| own.0).collect(), !matches!(bodies[..], [(_, true)]))
 }
 
 fn whole_of(part: Instance<'_>) -> Option<Instance<'_>> {

@@ -4,8 +4,9 @@ use super::closure::Cuts;
 use super::hegeo::{Cut, HeGeo};
 use super::products::{self, Product};
 use super::survey::{Defect, Survey};
+use super::triangulate::Hints;
 use super::{Problem, ProblemKind};
-use crate::ifc::{FILE_END, Instance, Model};
+use crate::ifc::{FILE_END, Instance, Model, Units, Warnings};
 use std::sync::Arc;
 
 pub struct Segmentation<'m> {
@@ -14,6 +15,7 @@ pub struct Segmentation<'m> {
     pub(super) products: Vec<Product>,
     /// What every slice has: the project, or else the units.
     pub(super) context: Option<u32>,
+    metres_per_unit: f64,
 }
 
 /// A product, or a part of one.
@@ -42,7 +44,9 @@ impl<'m> Segmentation<'m> {
         let context = ["IfcProject", "IfcUnitAssignment"]
             .iter()
             .find_map(|name| model.instances_of(name).next());
-        Self { graph, survey, products, context: context.map(Instance::position) }
+        let length = Units::of(model, &mut Warnings::default()).resolve("IfcLengthMeasure", None);
+        let metres_per_unit = length.and_then(|unit| unit.to_si(1.0)).unwrap_or(1.0);
+        Self { graph, survey, products, context: context.map(Instance::position), metres_per_unit }
     }
 
     /// Of all shapes and placements, with each record counted once.
@@ -61,6 +65,12 @@ impl<'m> Segmentation<'m> {
     /// Whether it is to be triangulated.
     pub fn is_drawn(&self, piece: &Piece) -> bool {
         self.products[piece.product].is_drawn
+    }
+
+    pub fn hints<'a>(&self, mut pieces: impl Iterator<Item = &'a Piece>) -> Hints {
+        let has_project = self.context.is_some_and(|own| self.model().at(own).is_a("IfcProject"));
+        let is_unusual = !has_project || pieces.any(|own| self.products[own.product].is_unusual);
+        Hints { metres_per_unit: self.metres_per_unit, is_unusual }
     }
 
     /// The products that the file's own faults have cost their geometry, or a part of it.
@@ -85,12 +95,22 @@ impl<'m> Segmentation<'m> {
                 ),
             ),
         });
+        let is_shapeless = |own: &&Product| {
+            let mut representations = model.at(own.shape).references("Representations");
+            !own.is_drawn && !representations.any(|own| own.is_a("IfcRepresentation"))
+        };
         let lost = model
             .instances_of("IfcProduct")
             .filter(|&own| own.is_flawed() && lacks_its_target(own, "Representation"));
+        let lost =
+            lost.chain(self.products.iter().filter(is_shapeless).map(|own| model.at(own.node)));
         described
             .chain(lost.map(|own| {
-                Problem::of(own, ProblemKind::Failed, "its shape is not in the file".into())
+                Problem::of(
+                    own,
+                    ProblemKind::Failed,
+                    "the file has no representation for its shape".into(),
+                )
             }))
             .collect()
     }
@@ -114,10 +134,13 @@ impl<'m> Segmentation<'m> {
     fn defect(&self, product: &Product) -> Option<Defect> {
         let instance = self.graph.model.at(product.node);
         let is_misplaced = instance.is_flawed() && lacks_its_target(instance, "ObjectPlacement");
+        let mut voids = instance.referrers("IfcRelVoidsElement", "RelatingBuildingElement");
+        let lost_opening = voids.find(|own| own.reference("RelatedOpeningElement").is_none());
         let needed = product.placements_and_openings(self.graph.model).chain([product.shape]);
         needed
             .filter_map(|node| self.survey.defect(node))
             .chain(is_misplaced.then_some(Defect::Flaw(product.node)))
+            .chain(lost_opening.map(|own| Defect::Flaw(own.position())))
             .max()
     }
 }

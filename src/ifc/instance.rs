@@ -60,6 +60,11 @@ impl<'m> Instance<'m> {
         self.model.references.row(self.position)
     }
 
+    /// The positions of the instances that refer to it.
+    pub fn sources(self) -> &'m [u32] {
+        self.model.referrers.row(self.position).0
+    }
+
     pub fn is_a(self, entity: &str) -> bool {
         self.entity().is_some_and(|own| own.is_a(entity))
     }

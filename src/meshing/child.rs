@@ -26,7 +26,7 @@ pub fn serve_triangulations() -> io::Result<()> {
             (Triangulation::new(request.products.clone(), report), mpsc::channel());
         pool.in_place_scope(|scope| {
             scope.spawn(|_| {
-                triangulation.run(request.wanted, &file);
+                triangulation.run(request.wanted, &file, request.hints);
                 drop(running);
             });
             watch(&triangulation, &request, &ended);

@@ -1,7 +1,7 @@
 //! What goes through the pipes: a request and its file, then a reply for each product.
 
 use crate::geometry::ProblemKind;
-use crate::geometry::triangulate::{Triangulated, Wanted};
+use crate::geometry::triangulate::{Hints, Triangulated, Wanted};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 use std::io::{self, Read, Write};
@@ -10,6 +10,7 @@ use std::time::Duration;
 #[derive(Serialize, Deserialize)]
 pub struct Request {
     pub wanted: Wanted,
+    pub hints: Hints,
     /// The numbers of their records, in the order of the file.
     pub products: Vec<u64>,
     /// Of the processor, for each product.

@@ -172,12 +172,15 @@ impl<'a, 'c> Worker<'a, 'c> {
         }
         let Some(time) = time else { return Ok((Vec::new(), Some(ProblemKind::TooSlow))) };
         let time = time.mul_f64((file.len() as f64 / USUAL_SLICE_BYTES).max(1.0));
+        let hints = plan.hints(group.iter().map(|(piece, _)| *piece));
         let products = group.iter().map(|(piece, _)| plan.product(piece).id()).collect();
         let (mut process, mut done) =
             (self.process.take().map_or_else(Process::start, Ok)?, Vec::new());
         // If this fails, so does the first reply.
-        _ = process
-            .ask(&Request { wanted, products, time, memory_bytes: budget.memory_bytes }, file);
+        _ = process.ask(
+            &Request { wanted, hints, products, time, memory_bytes: budget.memory_bytes },
+            file,
+        );
         while done.len() < group.len() {
             let (reply, spent) = process.next_reply();
             self.clock.spend(spent);
@@ -200,7 +203,7 @@ impl<'a, 'c> Worker<'a, 'c> {
             self.meshing.plan.product(piece),
             if mesh.is_some() { ProblemKind::Incomplete } else { ProblemKind::Failed },
         );
-        let fault = fault.or(mesh.is_none().then(|| "its body has no surface".into()));
+        let fault = fault.or(mesh.is_none().then(|| "its body gave no surface".into()));
         into.elements.extend(
             mesh.map(|mesh| Element::new(product, mesh, fingerprint.filter(|_| fault.is_none()))),
         );

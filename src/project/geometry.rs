@@ -72,6 +72,12 @@ impl ModelHistory {
         edit.put_container(&folder, &list.triples(&edit.pods.base.url(&folder))).map(drop)
     }
 
+    pub(super) fn remove_geometry(&self, edit: &Edit<'_>) -> Result<(), PodError> {
+        [self.mesh(), self.segments(), self.derived.join("geometry")]
+            .iter()
+            .try_for_each(|path| edit.remove(path))
+    }
+
     pub fn publish_geometry(&self, edit: &Edit<'_>, whole: WholeGeometry) -> Result<(), PodError> {
         edit.put(&self.mesh(), Kind::Binary, gltf::MEDIA_TYPE, &whole.mesh)?;
         edit.put(&self.derived.join("geometry"), Kind::Graph, "", &whole.graph_file)?;

@@ -75,6 +75,9 @@ impl ModelHistory {
             edit.copy(&graph, &self.version(earlier).join("lbd"), Kind::Graph)?;
             put_report(edit, &self.version(earlier).join("report"), &content)?;
         }
+        if edit.pods.limits.meshing.workers == 0 {
+            self.remove_geometry(edit)?;
+        }
         outputs.report["model"] = json!(edit.pods.base.url(&self.model));
         outputs.report["version"] = json!(version);
         edit.put(&self.derived.join("lbd"), Kind::Graph, "", &outputs.graph_file)?;

@@ -216,7 +216,11 @@ fn a_cycle_or_a_missing_record_costs_only_its_own_products() {
     );
     draft.placed("IFCMEMBER", "placement", &own_parent, &[body]);
     draft.proxy("partly", "SweptSolid", &[cubes[0].clone(), "#9999".into()]);
-    draft.add(format!("IFCMEMBER('{}',$,$,$,$,$,#9999,$,$)", global_id("lost")));
+    for (name, shape) in [("lost", "#9999"), ("mistaken", &axes)] {
+        draft.add(format!("IFCMEMBER('{}',$,$,$,$,$,{shape},$,$)", global_id(name)));
+    }
+    let host = draft.cube("unvoided");
+    draft.relate("IFCRELVOIDSELEMENT", format!("{host},#9999"));
     let model = read(draft.text());
     let problems = Problem::listed(Segmentation::of(&model).problems().into_iter());
     let named = Vec::from_iter(
@@ -226,8 +230,19 @@ fn a_cycle_or_a_missing_record_costs_only_its_own_products() {
     );
     assert_eq!(
         named,
-        ["boolean Cyclic", "second Cyclic", "placement Cyclic", "partly Incomplete", "lost Failed"]
+        [
+            "boolean Cyclic",
+            "second Cyclic",
+            "placement Cyclic",
+            "partly Incomplete",
+            "lost Failed",
+            "mistaken Failed",
+            "unvoided Incomplete"
+        ]
     );
     let drawn = surfaces(&slice_files(&draft.text(), Level::Part, LIMIT));
-    assert_eq!(Vec::from_iter(drawn.into_keys().map(|(name, _)| name)), ["partly", "sound"]);
+    assert_eq!(
+        Vec::from_iter(drawn.into_keys().map(|(name, _)| name)),
+        ["partly", "sound", "unvoided"]
+    );
 }

@@ -146,3 +146,64 @@ fn a_product_along_an_alignment_lies_where_ifc_lite_alone_puts_it() {
         );
     }
 }
+
+#[test]
+fn shapes_that_are_drawn_in_map_coordinates_stay_precise_beside_near_ones() {
+    let (mut draft, [x, y]) = (Draft::new(), [500_000.123, 5_000_000.123]);
+    (0..3).for_each(|place| _ = draft.cube(&place.to_string()));
+    let (block, tool) = (
+        draft.block([x + 0.15, y + 0.1, 0.0], [0.3, 0.2, 1.0]),
+        draft.block([x, y, 0.5], [2.0; 3]),
+    );
+    let (host, opening) = (
+        draft.proxy("voided", "SweptSolid", std::slice::from_ref(&block)),
+        draft.product("IFCOPENINGELEMENT", "opening", "SweptSolid", std::slice::from_ref(&tool)),
+    );
+    draft.relate("IFCRELVOIDSELEMENT", format!("{host},{opening}"));
+    let difference = draft.add(format!("IFCBOOLEANRESULT(.DIFFERENCE.,{block},{tool})"));
+    draft.proxy("boolean", "CSG", &[difference]);
+    let corners = [[x, y], [x + 0.3, y], [x, y + 0.2]]
+        .map(|[x, y]| draft.add(format!("IFCCARTESIANPOINT(({x:?},{y:?}))")));
+    let outline = draft.add(format!("IFCPOLYLINE({})", list(corners.iter().chain(&corners[..1]))));
+    let (profile, up) = (
+        draft.add(format!("IFCARBITRARYCLOSEDPROFILEDEF(.AREA.,$,{outline})")),
+        draft.add("IFCDIRECTION((0.,0.,1.))"),
+    );
+    let prism = draft.add(format!("IFCEXTRUDEDAREASOLID({profile},$,{up},0.5)"));
+    draft.proxy("profile", "SweptSolid", &[prism]);
+    let points = draft.add(format!(
+        "IFCCARTESIANPOINTLIST3D((({x:E},{y:E},0.),({:E},{y:E},0.),({x:E},{:E},0.5)))",
+        x + 0.3,
+        y + 0.2
+    ));
+    let set = draft.add(format!("IFCTRIANGULATEDFACESET({points},$,$,((1,2,3)),$)"));
+    draft.proxy("faces", "Tessellation", &[set]);
+    let far = Vec::from_iter(
+        triangulated(&draft.text())[3..].iter().map(|own| own.bounds.limits().map(|own| own.1)),
+    );
+    assert_eq!(far, [[500_000.123, 500_000.423, 5_000_000.123, 5_000_000.323, 0.0, 0.5]; 4]);
+}
+
+#[test]
+fn neither_a_bodys_label_nor_a_missing_project_changes_a_mesh() {
+    let mut draft = Draft::new();
+    let (cubes, placement) = (draft.cubes(1), draft.placement([0.0; 3]));
+    for kind in ["brep", "AdvancedSurface", "Solid"] {
+        draft.proxy(kind, kind, &cubes);
+    }
+    let map = draft.map("SweptSolid", &cubes);
+    let item = draft.mapped(&map, [0.0, 0.0, 5.0]);
+    let bodies = [
+        draft.representation("Body", "SweptSolid", &cubes),
+        draft.representation("Body", "MappedRepresentation", &[item]),
+    ];
+    draft.placed("IFCMEMBER", "two", &placement, &bodies);
+    let in_decimetres = draft.text().replace("$,.METRE.", ".DECI.,.METRE.");
+    for text in [in_decimetres.clone(), in_decimetres.replace("IFCPROJECT(", "IFCPROJECTLIBRARY(")]
+    {
+        assert_eq!(
+            Vec::from_iter(surfaces(&slice_files(&text, Level::Part, LIMIT)).into_values()),
+            [600, 600, 600, 1200]
+        );
+    }
+}

@@ -30,10 +30,12 @@ fn triangulated(text: &str) -> Vec<Element> {
     let (model, mut meshes) = (read(text), Vec::new());
     let products: Vec<_> =
         model.instances_of("IfcElement").filter(|own| !own.is_a("IfcOpeningElement")).collect();
+    let plan = Segmentation::of(&model);
+    let hints = plan.hints(plan.slices(Level::Storey, 0).iter().flat_map(|own| &own.pieces));
     Triangulation::new(products.iter().map(|own| own.id()).collect(), |done| {
         meshes.push(done.mesh)
     })
-    .run(Wanted::Meshes, text.as_bytes());
+    .run(Wanted::Meshes, text.as_bytes(), hints);
     products
         .into_iter()
         .zip(meshes)

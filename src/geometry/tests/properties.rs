@@ -106,3 +106,45 @@ fn what_many_products_share_is_not_repeated_for_each() {
         );
     }
 }
+
+#[test]
+fn a_large_shared_node_is_cut_once_however_it_is_shared() {
+    for way in ["shape", "item", "second item", "nested map", "one product"] {
+        let (mut draft, users) = (Draft::new(), 60);
+        let (brep, cubes) = (draft.brep(500), draft.cubes(1));
+        let (map, body) = (
+            draft.map("Brep", std::slice::from_ref(&brep)),
+            draft.representation("Body", "Brep", std::slice::from_ref(&brep)),
+        );
+        let (shape, mut all) =
+            (draft.add(format!("IFCPRODUCTDEFINITIONSHAPE($,$,({body}))")), Vec::new());
+        for name in (0..users).map(|own| own.to_string()) {
+            let inner = draft.mapped(&map, [0.0; 3]);
+            let own_map = draft.map("MappedRepresentation", std::slice::from_ref(&inner));
+            all.push(draft.mapped(&own_map, [0.0; 3]));
+            match way {
+                "shape" => {
+                    draft.add(format!("IFCMEMBER('{}',$,$,$,$,$,{shape},$,$)", global_id(&name)))
+                }
+                "item" => draft.proxy(&name, "Brep", std::slice::from_ref(&brep)),
+                "second item" => draft.proxy(&name, "SolidModel", &[cubes[0].clone(), inner]),
+                "nested map" => draft.proxy(&name, "MappedRepresentation", &all[all.len() - 1..]),
+                _ => continue,
+            };
+        }
+        if way == "one product" {
+            draft.proxy("all", "MappedRepresentation", &all);
+        }
+        let files = slice_files(&draft.text(), Level::Part, 60_000);
+        assert!(
+            files.iter().all(|file| file.len() <= 60_000) && count(&files, "IFCFACE(") <= 6 * 500,
+            "{way}: {} slices",
+            files.len()
+        );
+        assert_eq!(
+            surfaces(&files).values().sum::<i64>(),
+            users * if way == "second item" { 5_060_000 } else { 5_000_000 },
+            "{way}"
+        );
+    }
+}

@@ -2,7 +2,8 @@
 //! railway takes a tenth of a second for every sleeper. So each curve is measured once here, and each
 //! such placement is given a short line in its stead, which starts at its point and runs the curve's way.
 
-use crate::ifc::{FILE_END, Instance, Model, Value, spell_record};
+use super::rewriting::Rewriting;
+use crate::ifc::{Instance, Value};
 use foldhash::HashMap;
 use glam::DVec3;
 use ifc_lite_core::EntityDecoder;
@@ -16,18 +17,14 @@ struct Measured {
     distances: Vec<f64>,
 }
 
-/// `None` for a file that has no such placement.
-pub fn straightened(file: &[u8]) -> Option<Vec<u8>> {
-    memchr::memmem::find(file, b"IFCLINEARPLACEMENT")?;
-    let (model, mut decoder) = (Model::read(file.to_vec().into()).ok()?, EntityDecoder::new(file));
-    let (mut curves, mut changed, mut added) =
-        (HashMap::default(), HashMap::default(), String::new());
-    let mut last_id = model.instances().map(Instance::id).max()?;
-    let mut add = |entity: &str, values: &[Value<'_>]| {
-        last_id += 1;
-        added += &(spell_record(last_id, entity, values) + "\n");
-        Value::Reference(last_id)
-    };
+pub fn may_occur_in(file: &[u8]) -> bool {
+    memchr::memmem::find(file, b"IFCLINEARPLACEMENT").is_some()
+}
+
+/// `file` is the one that is being rewritten.
+pub fn straighten(rewriting: &mut Rewriting<'_>, file: &[u8]) {
+    let (model, mut decoder, mut curves) =
+        (rewriting.model, EntityDecoder::new(file), HashMap::default());
     for placement in model
         .instances_of("IfcLinearPlacement")
         .filter(|own| own.reference("CartesianPosition").is_none())
@@ -45,25 +42,12 @@ pub fn straightened(file: &[u8]) -> Option<Vec<u8>> {
         if let Some((measured, distance)) =
             measured.as_ref().zip(point.attributes().get("DistanceAlong").as_number())
         {
-            let ends = measured.line_at(distance).map(|end| {
-                add("IfcCartesianPoint", &[Value::List(end.to_array().map(Value::Real).into())])
-            });
-            let line = add("IfcPolyline", &[Value::List(ends.into())]).to_string();
-            changed.insert(
-                point.position(),
-                point.with(&[("DistanceAlong", "IFCLENGTHMEASURE(0.)"), ("BasisCurve", &line)]),
-            );
+            let ends = measured.line_at(distance).map(|end| rewriting.add_point(&end.to_array()));
+            let line = rewriting.add("IfcPolyline", &[Value::List(ends.into())]).to_string();
+            rewriting
+                .change(point, &[("DistanceAlong", "IFCLENGTHMEASURE(0.)"), ("BasisCurve", &line)]);
         }
     }
-    let records = model
-        .instances()
-        .map(|own| changed.get(&own.position()).map_or(own.source(), Vec::as_slice));
-    let lines: Vec<_> = [model.file_start()]
-        .into_iter()
-        .chain(records)
-        .chain([added.as_bytes(), FILE_END])
-        .collect();
-    (!changed.is_empty()).then(|| lines.join(&b'\n'))
 }
 
 /// A solid's section needs the distance itself.

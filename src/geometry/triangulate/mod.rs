@@ -1,8 +1,11 @@
 //! The one module that knows ifc-lite. What it runs cannot be stopped and may crash, so only a child process calls it.
 
 mod alignments;
+mod far_points;
+mod rewriting;
 mod spelling;
 
+pub use rewriting::Hints;
 pub use spelling::plainly_spelled;
 
 use super::mesh::{Bounds, Mesh, Primitive};
@@ -23,6 +26,9 @@ pub const TRIANGULATOR: &str = concat!("ifc-lite 28.2.0 in bimpod ", env!("CARGO
 /// For the process that triangulates. It has each mesh made around its own centre.
 pub const ENVIRONMENT: [(&str, &str); 1] = [("IFC_LITE_LOCAL_FRAME", "1")];
 pub const STACK_BYTES: usize = ifc_lite_processing::GEOMETRY_STACK_BYTES;
+
+/// Nothing on earth is farther from any origin.
+const FARTHEST_METRES: f64 = 1e9;
 
 #[derive(Clone, Copy, Serialize, Deserialize)]
 pub enum Wanted {
@@ -63,9 +69,9 @@ impl<Report: FnMut(Triangulated)> Triangulation<Report> {
         Self { products, audit: ProductGeometryAudit::default(), state: Mutex::new(state) }
     }
 
-    pub fn run(&self, wanted: Wanted, file: &[u8]) {
-        let straightened = alignments::straightened(file);
-        match (wanted, straightened.as_deref().unwrap_or(file)) {
+    pub fn run(&self, wanted: Wanted, file: &[u8], hints: Hints) {
+        let rewritten = rewriting::rewritten(file, &self.products, hints);
+        match (wanted, rewritten.as_deref().unwrap_or(file)) {
             (Wanted::Meshes, file) => self.mesh(file),
             (Wanted::Placements, file) => self.place(file),
         }
@@ -88,7 +94,7 @@ impl<Report: FnMut(Triangulated)> Triangulation<Report> {
             });
             let mut state = self.state.lock();
             (state.report)(Triangulated {
-                mesh: mesh.filter(|own| own.translation.is_finite()),
+                mesh: mesh.filter(|own| own.translation.length() < FARTHEST_METRES),
                 fault: None,
             });
             state.reported += 1;
@@ -196,7 +202,7 @@ fn assemble(parts: &[MeshData], into_model: DAffine3) -> Option<Mesh> {
             if a != b
                 && b != c
                 && c != a
-                && [a, b, c].as_flattened().iter().all(|own| own.abs() < 1e12)
+                && [a, b, c].as_flattened().iter().all(|own| own.abs() < FARTHEST_METRES as f32)
             {
                 indices.extend([a, b, c].map(|corner| {
                     *numbers.entry(corner.map(f32::to_bits)).or_insert_with(|| {
@@ -216,7 +222,7 @@ fn assemble(parts: &[MeshData], into_model: DAffine3) -> Option<Mesh> {
         corners: corners.into_iter().map(|own| (own - centre).as_vec3().into()).collect(),
         indices,
     });
-    centre.is_finite().then(|| Mesh {
+    (centre.abs().max_element() < FARTHEST_METRES && centre.is_finite()).then(|| Mesh {
         rotation,
         translation: rotation * centre,
         primitives: primitives.map(Arc::new).collect(),
