@@ -9,12 +9,14 @@ use parking_lot::Mutex;
 use std::collections::VecDeque;
 use std::io;
 
+/// A piece's fingerprint, and its mesh if that is known already.
+type Recalled = (Option<u64>, Option<Mesh>);
+
 pub struct Meshing<'a> {
     pub plan: &'a Segmentation<'a>,
     pub slices: &'a [Slice],
     pub budget: Budget,
-    /// A piece's fingerprint, and its mesh if that is known already.
-    pub recall: &'a (dyn Fn(&Piece) -> (Option<u64>, Option<Mesh>) + Sync),
+    pub recall: &'a (dyn Fn(&Piece) -> Recalled + Sync),
     /// Called by the workers, for each slice as soon as it is done. An error ends all work.
     pub deliver: &'a (dyn Fn(Finished) -> io::Result<()> + Sync),
     pub is_wanted: &'a (dyn Fn() -> bool + Sync),

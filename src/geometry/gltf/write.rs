@@ -19,14 +19,15 @@ const ELEMENT_ARRAY_BUFFER: u32 = 34963;
 
 /// Those of the corners and of the indices.
 type Accessors = (usize, usize);
+/// The number of indices, and the rough size.
+type Likeness = (usize, [i32; 3]);
 
 #[derive(Default)]
 struct Builder<'a> {
     document: Document,
     /// The corners and the indices, which become one buffer view each.
     views: [Vec<u8>; 2],
-    /// By their number of indices and their rough size.
-    shapes: HashMap<(usize, [i32; 3]), Vec<(&'a Primitive, Accessors)>>,
+    shapes: HashMap<Likeness, Vec<(&'a Primitive, Accessors)>>,
     by_address: HashMap<*const Primitive, Accessors>,
     indices: HashMap<&'a [u32], usize>,
     materials: HashMap<[u32; 4], usize>,
