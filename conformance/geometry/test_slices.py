@@ -1,6 +1,6 @@
 """`bimpod segment` with a threshold of 100 KB, against IfcOpenShell."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from concurrent.futures import ProcessPoolExecutor
 
 import glb
@@ -40,14 +40,24 @@ def test_no_slice_has_a_fault_that_the_model_lacks(model, pool):
     assert not faults or not faults - reference.faults(model.file)
 
 
+def compare_with_our_own_mesh(model, folder):
+    """For the elements that lie wholly in the slices of a few."""
+    holders = defaultdict(set)
+    for file, listed in zip(model.slices, model.listing["segments"], strict=True):
+        for name in listed["products"]:
+            holders[name].add(file)
+    sample = set().union(*(holders[name] for name in sorted(model.areas)[:3]))
+    found = sum((Counter(Model(file, folder).areas) for file in sample), Counter())
+    expected = {name: area for name, area in model.areas.items() if holders[name] <= sample}
+    assert {name: found[name] for name in expected} == pytest.approx(expected, rel=2e-3)
+
+
 def test_the_slices_have_the_surface_of_the_whole(model, pool, tmp_path):
     listed = {name for own in model.listing["segments"] for name in own["products"]}
     assert set(model.areas) <= listed
     if "surface_m2" not in model.expected:
-        # IfcOpenShell does not get through the railway, so the whole is our own mesh.
-        for file in checked_slices(model):
-            areas = Model(file, tmp_path).areas
-            assert areas == pytest.approx({name: model.areas[name] for name in areas}, rel=2e-3)
+        # IfcOpenShell does not get through the railway.
+        compare_with_our_own_mesh(model, tmp_path)
         return
     found = Counter()
     for triangles in pool.map(reference.triangles, model.slices):
