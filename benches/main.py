@@ -9,6 +9,7 @@ import issues
 import models
 
 import geometry
+import views
 
 BENCHMARKS = {
     "upload": models.run_upload,
@@ -20,6 +21,7 @@ BENCHMARKS = {
     "issues": issues.run,
     "federation": federation.run,
     "geometry": geometry.run,
+    "views": views.run,
 }
 
 if __name__ == "__main__":

@@ -14,6 +14,8 @@ mod pod;
 mod project;
 mod rdf;
 mod store;
+mod text;
+mod views;
 mod web;
 
 #[global_allocator]

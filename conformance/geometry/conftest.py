@@ -1,14 +1,5 @@
-import os
-from pathlib import Path
-
 import pytest
-from models import Model
-
-REPOSITORY = Path(__file__).resolve().parents[2]
-CORPUS = Path(os.environ.get("BIMPOD_CORPUS", REPOSITORY / "../shared/corpus")).resolve()
-FILES = sorted(CORPUS.glob("ifc/*.ifc"))
-if not FILES:
-    raise FileNotFoundError(f"{CORPUS} holds no models; set BIMPOD_CORPUS to the corpus")
+from models import FILES, Model
 
 
 @pytest.fixture(scope="session")

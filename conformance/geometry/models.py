@@ -11,6 +11,11 @@ from typing import Any
 import glb
 
 MAX_SIZE = 100_000
+REPOSITORY = Path(__file__).resolve().parents[2]
+CORPUS = Path(os.environ.get("BIMPOD_CORPUS", REPOSITORY / "../shared/corpus")).resolve()
+FILES = sorted(CORPUS.glob("ifc/*.ifc"))
+if not FILES:
+    raise FileNotFoundError(f"{CORPUS} holds no models; set BIMPOD_CORPUS to the corpus")
 
 
 def bimpod(*words: str | Path) -> None:

@@ -88,7 +88,7 @@ fn print_warnings(group: &WarningGroup) {
     }
 }
 
-fn default_base(model: &Path) -> String {
+pub fn default_base(model: &Path) -> String {
     let escaped = const { &NON_ALPHANUMERIC.remove(b'-').remove(b'_').remove(b'.') };
     let name = model.file_stem().unwrap_or_default().to_string_lossy();
     format!("https://example.org/{}/", utf8_percent_encode(&name, escaped))

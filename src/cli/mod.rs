@@ -5,6 +5,7 @@ mod byte_size;
 mod convert;
 mod data;
 mod demo;
+mod extract;
 mod files;
 mod geometry;
 mod options;
@@ -49,6 +50,8 @@ enum Command {
     Demo(demo::Options),
     /// Convert an IFC model to linked data
     Convert(convert::Options),
+    /// Extract the sub-model that a view describes
+    Extract(extract::Options),
     /// Cut a model's geometry into slices, each an IFC file of its own
     Segment(geometry::SegmentOptions),
     /// Triangulate a model, to binary glTF
@@ -69,6 +72,7 @@ pub fn run() -> ExitCode {
         Command::Staff(command) => block_on(command.run()),
         Command::Demo(options) => block_on(demo::run(options)),
         Command::Convert(options) => convert::convert(&options),
+        Command::Extract(options) => extract::extract(&options),
         Command::Segment(options) => geometry::segment(&options),
         Command::Mesh(options) => geometry::mesh(&options),
         Command::TriangulateSlices => meshing::serve_triangulations().map_err(Into::into),

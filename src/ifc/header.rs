@@ -9,6 +9,9 @@ pub struct Header {
     pub declared_schema: String,
     /// The program that wrote the file.
     pub exporter: Option<String>,
+    pub time_stamp: String,
+    /// Such as `ViewDefinition [CoordinationView]`, or empty.
+    pub view_definition: String,
     pub(super) schema: &'static Schema,
     /// The offset just past `DATA;`.
     pub(super) end: usize,
@@ -21,6 +24,7 @@ impl Header {
             return Err(lexer.error("this is not an IFC file: it does not begin with ISO-10303-21"));
         }
         let (mut schema, mut exporter) = (None, None);
+        let (mut time_stamp, mut view_definition) = Default::default();
         loop {
             let before = lexer.position;
             match statement(&mut lexer) {
@@ -31,8 +35,18 @@ impl Header {
                     schema = name.map(|name| (name.to_owned(), lexer.start));
                 }
                 Ok(Some((keyword, values))) if is_keyword(keyword, "FILE_NAME") => {
+                    time_stamp =
+                        values.get(1).and_then(Value::as_str).unwrap_or_default().to_owned();
                     let named = [5, 4].into_iter().filter_map(|at| values.get(at)?.as_str());
                     exporter = named.map(str::to_owned).find(|name| !name.is_empty());
+                }
+                Ok(Some((keyword, values))) if is_keyword(keyword, "FILE_DESCRIPTION") => {
+                    let mut lines = values.iter().flat_map(Value::items).filter_map(Value::as_str);
+                    let found = lines.find(|line| line.starts_with("ViewDefinition"));
+                    view_definition = found
+                        .and_then(|line| line.split_inclusive(']').next())
+                        .unwrap_or_default()
+                        .to_owned();
                 }
                 Ok(Some(_)) => {}
                 // Nothing but the schema matters here, so a fault costs only its statement.
@@ -58,7 +72,15 @@ impl Header {
             });
         }
         let schema = if exact { release.schema() } else { release.widened_schema() };
-        Ok(Self { release, schema, declared_schema, exporter, end: lexer.position })
+        Ok(Self {
+            release,
+            schema,
+            declared_schema,
+            exporter,
+            time_stamp,
+            view_definition,
+            end: lexer.position,
+        })
     }
 }
 

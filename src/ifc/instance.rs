@@ -65,6 +65,12 @@ impl<'m> Instance<'m> {
         self.model.referrers.row(self.position).0
     }
 
+    /// As [`Instance::sources`], each with the position of the attribute which does so.
+    pub fn sources_by_attribute(self) -> impl Iterator<Item = (u32, u8)> + use<'m> {
+        let (sources, holders) = self.model.referrers.row(self.position);
+        sources.iter().copied().zip(holders.iter().copied())
+    }
+
     pub fn is_a(self, entity: &str) -> bool {
         self.entity().is_some_and(|own| own.is_a(entity))
     }

@@ -3,6 +3,7 @@
 //! [`Model::read`] finds and checks every record once, in parallel, and keeps the file's bytes.
 //! Values are parsed only when asked for, and references are followed without parsing at all.
 
+mod associations;
 mod dates;
 mod error;
 mod header;
@@ -26,11 +27,11 @@ pub use error::ReadError;
 pub use instance::{Attributes, Instance};
 pub use model::Model;
 pub use properties::{Property, PropertyShape, Reading};
-pub use schema::{Aggregation, Declaration, Entity, Release, Schema, Type};
+pub use schema::{Aggregation, Attribute, Declaration, Entity, Release, Schema, Type};
 pub use units::{Unit, Units};
 pub use value::Value;
 pub use warnings::{WarningGroup, WarningKind, Warnings};
-pub use writer::{FILE_END, spell_record, write_repaired};
+pub use writer::{FILE_END, drop_references, spell_record, without_comments, write_repaired};
 
 #[cfg(test)]
 pub mod fixture;

@@ -42,6 +42,14 @@ impl<'m> Instance<'m> {
             .chain(self.referrers("IfcMaterialProperties", "Material"))
     }
 
+    /// Whether it is one of the property sets by which IFC2X3 models are georeferenced.
+    pub fn is_georeference(self) -> bool {
+        let name = self.attributes().text("Name").unwrap_or_default();
+        ["ePSet_MapConversion", "ePSet_ProjectedCRS"]
+            .iter()
+            .any(|own| own.eq_ignore_ascii_case(&name))
+    }
+
     /// The instances in a set or a complex property; `None` for a set such as
     /// `IfcDoorLiningProperties`, whose properties are its attributes.
     pub fn property_members(self) -> Option<impl Iterator<Item = Self>> {
@@ -145,7 +153,7 @@ impl<'m> Reading<'m> {
                 (Value::Null | Value::Derived | Value::Reference(_), _) => return None,
                 (Value::Typed(name, _), _) => schema.declaration(name).map(|(name, _)| name),
                 (_, Type::Named(name)) => Some(*name).filter(|name| {
-                    !matches!(schema.declaration(name), Some((_, Declaration::Select)))
+                    !matches!(schema.declaration(name), Some((_, Declaration::Select(_))))
                 }),
                 (_, Type::Aggregate(..)) => None,
             };

@@ -11,6 +11,8 @@ pub enum Release {
 }
 
 impl Release {
+    pub const ALL: [Self; 3] = [Self::Ifc4, Self::Ifc2x3, Self::Ifc4x3];
+
     /// The release to read a declared schema with, and whether it is the declared one itself.
     pub(super) fn nearest(declared: &str) -> Option<(Self, bool)> {
         let name = declared.trim().to_ascii_uppercase();
@@ -75,11 +77,12 @@ pub struct Schema {
 #[derive(Clone)]
 pub struct Entity {
     pub name: &'static str,
+    pub is_abstract: bool,
     /// This entity's name, then its supertypes' up to the root.
     pub lineage: Vec<&'static str>,
     /// In file order, inherited ones first.
     pub attributes: Vec<Attribute>,
-    inverses: Vec<Inverse>,
+    pub inverses: Vec<Inverse>,
 }
 
 #[derive(Clone)]
@@ -87,12 +90,15 @@ pub struct Attribute {
     pub name: &'static str,
     pub declared_by: &'static str,
     pub value_type: Type,
+    pub is_optional: bool,
+    /// The lower bound of a list or set; else 1.
+    pub fewest: usize,
 }
 
 /// The instances of `entity` whose `attribute` refers to the owner of this inverse.
 #[derive(Clone)]
-pub(super) struct Inverse {
-    name: &'static str,
+pub struct Inverse {
+    pub name: &'static str,
     pub entity: &'static str,
     pub attribute: &'static str,
 }
@@ -114,8 +120,10 @@ pub enum Aggregation {
 #[derive(Clone)]
 pub enum Declaration {
     Defined(Type),
-    Enumeration,
-    Select,
+    /// Its items, with spaces between.
+    Enumeration(&'static str),
+    /// Its members, likewise.
+    Select(&'static str),
 }
 
 impl Schema {
@@ -135,6 +143,21 @@ impl Schema {
         match self.declaration(name) {
             Some((_, Declaration::Defined(Type::Named(inner)))) => self.base_type(inner),
             _ => name,
+        }
+    }
+
+    /// Whether an entity or a declaration can stand where `wanted` is asked for.
+    pub fn is_kind_of(&self, name: &str, wanted: &str) -> bool {
+        match self.declaration(wanted) {
+            _ if name == wanted => true,
+            Some((_, Declaration::Select(members))) => {
+                members.split(' ').any(|member| self.is_kind_of(name, member))
+            }
+            Some(_) => matches!(
+                self.declaration(name),
+                Some((_, Declaration::Defined(Type::Named(inner)))) if self.is_kind_of(inner, wanted)
+            ),
+            None => self.entity(name).is_some_and(|entity| entity.is_a(wanted)),
         }
     }
 
@@ -170,8 +193,8 @@ impl Schema {
             let fields: Vec<_> = line.split('\t').collect();
             let declaration = match fields[0] {
                 "type" => Declaration::Defined(Type::parse(fields[2])),
-                "enum" => Declaration::Enumeration,
-                "select" => Declaration::Select,
+                "enum" => Declaration::Enumeration(fields[2]),
+                "select" => Declaration::Select(fields[2]),
                 _ => {
                     entity_rows.push(fields);
                     continue;
@@ -197,15 +220,16 @@ impl Entity {
         self.attributes.iter().position(|candidate| candidate.name == attribute)
     }
 
-    pub(super) fn inverse(&self, name: &str) -> Option<&Inverse> {
+    pub fn inverse(&self, name: &str) -> Option<&Inverse> {
         self.inverses.iter().find(|inverse| inverse.name == name)
     }
 
     fn inherit(name: &'static str, rows: &HashMap<&str, &[&'static str]>) -> Self {
         let row = rows[name];
+        let is_abstract = row[3] == "abstract";
         let mut entity = match row[2] {
-            "" => Self { name, lineage: vec![], attributes: vec![], inverses: vec![] },
-            supertype => Self { name, ..Self::inherit(supertype, rows) },
+            "" => Self { name, is_abstract, lineage: vec![], attributes: vec![], inverses: vec![] },
+            supertype => Self { name, is_abstract, ..Self::inherit(supertype, rows) },
         };
         let pairs = |field: usize| {
             let items = row.get(field).copied().unwrap_or_default();
@@ -216,6 +240,9 @@ impl Entity {
             name: attribute,
             declared_by: name,
             value_type: Type::parse(spelled.trim_start_matches('?')),
+            is_optional: spelled.starts_with('?'),
+            fewest:
+                spelled.split(['[', ':']).nth(1).and_then(|bound| bound.parse().ok()).unwrap_or(1),
         }));
         entity.inverses.extend(pairs(5).filter_map(|(name, target)| {
             target.split_once('.').map(|(entity, attribute)| Inverse { name, entity, attribute })

@@ -27,10 +27,35 @@ pub fn spell_record(id: u64, entity: &str, values: &[Value<'_>]) -> String {
     line + ";"
 }
 
+/// A record's text, also without white space between its tokens if it has a comment.
+pub fn without_comments(record: &[u8]) -> Cow<'_, [u8]> {
+    if !memchr::memchr_iter(b'/', record).any(|at| record.get(at + 1) == Some(&b'*')) {
+        return record.into();
+    }
+    let (mut lexer, mut text) = (Lexer::new(record, 0), Vec::new());
+    while lexer.next().is_ok_and(|token| token != Token::End) {
+        text.extend(&record[lexer.start..lexer.position]);
+    }
+    text.into()
+}
+
 impl Model {
     /// All before the first record.
     pub fn file_start(&self) -> &[u8] {
         self.text[..self.header.end].trim_ascii_start()
+    }
+
+    /// The same without the file's name, its authors and any remarks.
+    pub fn anonymous_file_start(&self) -> String {
+        let header = &self.header;
+        let exporter = header.exporter.as_deref().unwrap_or_default();
+        let [view, time, exporter, schema] =
+            [&header.view_definition, &header.time_stamp, exporter, &header.declared_schema]
+                .map(|text| Value::Text(text.into()));
+        format!(
+            "ISO-10303-21;\nHEADER;\nFILE_DESCRIPTION(({view}),'2;1');\n\
+             FILE_NAME('',{time},(''),(''),'bimpod',{exporter},'');\nFILE_SCHEMA(({schema}));\nENDSEC;\nDATA;"
+        )
     }
 }
 
@@ -41,7 +66,8 @@ impl<'m> Instance<'m> {
             return self.source().into();
         };
         let mut values = self.attributes().values;
-        values.iter_mut().for_each(|value| drop_missing_references(value, self.model()));
+        let is_missing = |id| self.model().instance(id).is_none();
+        values.iter_mut().for_each(|value| drop_references(value, &is_missing));
         spell_record(self.id(), entity.name, &values).into_bytes().into()
     }
 
@@ -84,16 +110,16 @@ impl std::fmt::Display for Value<'_> {
     }
 }
 
-fn drop_missing_references(value: &mut Value<'_>, model: &Model) {
-    let is_missing =
-        |value: &Value<'_>| matches!(value, Value::Reference(id) if model.instance(*id).is_none());
+/// Such a reference leaves its list, or becomes null.
+pub fn drop_references(value: &mut Value<'_>, is_gone: &impl Fn(u64) -> bool) {
+    let is_dropped = |value: &Value<'_>| matches!(value, Value::Reference(id) if is_gone(*id));
     match value {
         Value::List(items) => {
-            items.retain(|item| !is_missing(item));
-            items.iter_mut().for_each(|item| drop_missing_references(item, model));
+            items.retain(|item| !is_dropped(item));
+            items.iter_mut().for_each(|item| drop_references(item, is_gone));
         }
-        Value::Typed(_, inner) => drop_missing_references(inner, model),
-        _ if is_missing(value) => *value = Value::Null,
+        Value::Typed(_, inner) => drop_references(inner, is_gone),
+        _ if is_dropped(value) => *value = Value::Null,
         _ => {}
     }
 }

@@ -41,6 +41,6 @@ pub fn run(pods: &Arc<Pods>, job: &JobRecord, version: u64) -> Result<Conclusion
 }
 
 /// On rayon's threads, whose priority is low, also for the steps that are not parallel.
-fn in_background<T: Send>(work: impl FnOnce() -> T + Send) -> T {
+pub fn in_background<T: Send>(work: impl FnOnce() -> T + Send) -> T {
     rayon::scope(|_| work())
 }

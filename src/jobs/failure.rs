@@ -17,6 +17,11 @@ impl Failure {
         Self { is_transient: false, status, detail, line: None }
     }
 
+    /// For a job with several inputs.
+    pub fn about(self, input: &str) -> Self {
+        Self { detail: format!("{input}: {}", self.detail), ..self }
+    }
+
     /// As an RFC 9457 problem document.
     pub fn to_json(&self) -> Value {
         let mut problem =
@@ -41,7 +46,7 @@ impl From<PodError> for Failure {
             PodError::Forbidden(_) | PodError::Unauthenticated(_) | PodError::Refused(_) => 403,
             PodError::Unreachable(_) => 502,
             PodError::TooLarge(_) => 413,
-            PodError::Invalid(_) => 422,
+            PodError::Invalid(_) | PodError::Malformed { .. } | PodError::Query(_) => 422,
             _ => 409,
         };
         Self { is_transient: status == 500, ..Self::permanent(status, error.to_string()) }

@@ -4,6 +4,7 @@
 
 mod convert_model;
 mod delete_project;
+mod extract;
 mod failure;
 mod import_bcf;
 mod mesh_model;

@@ -10,7 +10,8 @@ use serde_json::{Value, json};
 use std::sync::Arc;
 use std::time::Duration;
 
-const BY_HAND: [&str; 5] = ["invite", "join", "remove-partner", "leave", "delete-project"];
+const BY_HAND: [&str; 6] =
+    ["extract", "invite", "join", "remove-partner", "leave", "delete-project"];
 
 /// Starts the job that `request` describes, in the `jobs/` of `project`.
 pub async fn submit(
@@ -35,6 +36,10 @@ pub async fn submit(
             line: Some(error.line() as u64),
         }),
     };
+    let task = task.and_then(|task| match &task {
+        Task::Extract(request) => request.check().map(|()| task),
+        _ => Ok(task),
+    });
     let commit = pods.edit(agent, move |edit| {
         let queue = project.join("jobs/");
         if delete_project::check_rights(edit, &project).is_err() {
@@ -43,8 +48,9 @@ pub async fn submit(
         if !edit.snapshot.has(&queue)? {
             return Err(PodError::NotFound);
         }
-        let task = task?;
-        match task {
+        let mut task = task?;
+        match &mut task {
+            Task::Extract(request) => request.settle(edit, &project)?,
             Task::DeleteProject => delete_project::check_rights(edit, &project)?,
             _ => check_may_manage(edit, &project)?,
         }
@@ -71,13 +77,14 @@ pub fn list(access: &Access<'_>, queue: &ResourcePath) -> Result<Vec<JobRecord>,
     Ok(visible)
 }
 
-/// Its submitter sees a job, and so do those who may read both the queue and the job's input.
+/// Its submitter sees a job, and so do those who may read both the queue and the job's inputs.
 fn may_see(access: &Access<'_>, job: &JobRecord) -> Result<bool, PodError> {
     if job.submitter.is_some() && job.submitter.as_deref() == access.agent.web_id() {
         return Ok(true);
     }
     let Some(queue) = job.path.parent() else { return Ok(false) };
-    Ok(access.may(Modes::READ, &queue)? && access.may(Modes::READ, &job.input)?)
+    let mut needed = [queue].into_iter().chain(Task::inputs(job, &access.pods.base));
+    needed.try_fold(true, |may, path| Ok(may && access.may(Modes::READ, &path)?))
 }
 
 /// The jobs once all have ended, or as they are when `patience` runs out. Checks no rights.
@@ -109,7 +116,7 @@ pub fn to_json(job: &JobRecord, base: &BaseUrl) -> Value {
         "type": parsed(&job.task)["type"],
         "state": job.state.name(),
         "progress": job.progress,
-        "inputs": [base.url(&job.input)],
+        "inputs": Task::inputs(job, base).iter().map(|input| base.url(input)).collect::<Value>(),
         "submitter": job.submitter,
         "attempts": job.starts,
         "created": time(job.created),

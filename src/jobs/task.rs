@@ -1,10 +1,11 @@
 //! The kinds of job.
 
 use super::failure::Failure;
-use super::{convert_model, delete_project, import_bcf, mesh_model, partners};
+use super::{convert_model, delete_project, extract, import_bcf, mesh_model, partners};
+use crate::identity::BaseUrl;
 use crate::pod::{Edit, PodError, Pods};
 use crate::project::partners::Federation;
-use crate::store::JobRecord;
+use crate::store::{JobRecord, ResourcePath};
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 use std::sync::Arc;
@@ -15,6 +16,8 @@ use std::sync::Arc;
 pub enum Task {
     ConvertModel { version: u64 },
     MeshModel { version: u64 },
+    ApplyView { view: String },
+    Extract(extract::Request),
     ImportBcf,
     DeleteProject,
     Invite { partner: String, group: Option<String> },
@@ -39,6 +42,19 @@ impl Task {
             .map_err(|error| Failure::permanent(500, format!("unknown job: {error}")))
     }
 
+    /// What `job` works on. Only those who may read all of it see the job.
+    pub fn inputs(job: &JobRecord, base: &BaseUrl) -> Vec<ResourcePath> {
+        match Self::of(job) {
+            Ok(Self::ApplyView { view }) => {
+                [job.input.clone()].into_iter().chain(ResourcePath::parse(&view)).collect()
+            }
+            Ok(Self::Extract(request)) => {
+                request.inputs().filter_map(|url| base.path_of(url)).collect()
+            }
+            _ => vec![job.input.clone()],
+        }
+    }
+
     /// Does the slow part, outside any commit.
     pub fn run(
         &self,
@@ -48,6 +64,8 @@ impl Task {
         match *self {
             Self::ConvertModel { version } => convert_model::run(&federation.pods, job, version),
             Self::MeshModel { version } => mesh_model::run(&federation.pods, job, version),
+            Self::ApplyView { ref view } => extract::apply_view(&federation.pods, job, view),
+            Self::Extract(ref request) => request.run(&federation.pods, job),
             Self::ImportBcf => import_bcf::run(federation, job),
             Self::DeleteProject => Ok(delete_project::conclusion(job)),
             _ => partners::run(federation, job, self),
@@ -60,6 +78,7 @@ impl Task {
             Self::ConvertModel { version } => {
                 convert_model::history(job)?.record_failure(edit, version, error)
             }
+            Self::ApplyView { ref view } => extract::record_failure(edit, job, view, error),
             _ => Ok(()),
         }
     }

@@ -1,7 +1,7 @@
 //! What a client's write sets off. `pod` calls this inside the write's commit.
 
 use super::task::Task;
-use crate::pod::{Conventions, Edit, PodError, Traits};
+use crate::pod::{Conventions, Edit, Modes, PodError, Traits};
 use crate::project::{self, Area, ModelHistory, Place, issues};
 use crate::store::{Body, Kind, Resource, ResourcePath, Snapshot, StoreError};
 use oxrdf::Triple;
@@ -21,8 +21,16 @@ impl Conventions for Triggers {
         project::source(snapshot, path)
     }
 
-    fn is_history(&self, path: &ResourcePath, source: &ResourcePath) -> bool {
-        project::is_history(path, source)
+    fn is_named_only(&self, path: &ResourcePath, source: &ResourcePath) -> bool {
+        project::is_named_only(path, source)
+    }
+
+    fn check(&self, file: &[u8]) -> Result<(), PodError> {
+        project::read_view(file).map(drop)
+    }
+
+    fn describe(&self, url: &str, file: &[u8]) -> Vec<Triple> {
+        project::describe_view(url, file)
     }
 
     fn partitions(
@@ -61,6 +69,15 @@ impl Conventions for Triggers {
             }
             (Area::Local, _) => return project::restore_topics_link(edit, resource),
             (Area::Imports, _) if resource.kind == Kind::Binary => vec![Task::ImportBcf],
+            (Area::Views { .. }, _) if resource.kind == Kind::Binary => {
+                let models = project::models_of(edit, &project)?;
+                return models
+                    .iter()
+                    .try_for_each(|model| apply_view(edit, &project, &resource.path, model));
+            }
+            (Area::Views { .. }, _) if resource.kind == Kind::Document && !is_new => {
+                return project::withdraw_view(edit, &project, resource);
+            }
             (_, Some(history)) => {
                 history.check_room()?;
                 let version = history.latest_version(edit)?;
@@ -72,7 +89,13 @@ impl Conventions for Triggers {
         };
         tasks.iter().try_for_each(|task| {
             edit.start_job(&project.join("jobs/"), task.to_json(), &resource.path).map(drop)
-        })
+        })?;
+        let views = if history_of_model(resource).is_some() {
+            project::views_of(edit, &project)?
+        } else {
+            Vec::new()
+        };
+        views.iter().try_for_each(|view| apply_view(edit, &project, view, &resource.path))
     }
 
     fn rewritten(
@@ -91,6 +114,9 @@ impl Conventions for Triggers {
             (Place::InProject { area: Area::Imports, .. }, _) => {
                 Ok(edit.transaction.delete_jobs_on(&resource.path)?)
             }
+            (Place::InProject { project, area: Area::Views { .. } }, _) => {
+                project::withdraw_view(edit, &project, resource)
+            }
             _ => issues::forget_history(edit, &resource.path),
         }
     }
@@ -99,4 +125,19 @@ impl Conventions for Triggers {
 /// Every file in `models/` that is not RDF is taken for a model.
 fn history_of_model(resource: &Resource) -> Option<ModelHistory> {
     (resource.kind == Kind::Binary).then(|| ModelHistory::of(&resource.path))?
+}
+
+/// A job's counts tell of both inputs, so it is the writer's only if the writer may read both.
+fn apply_view(
+    edit: &Edit<'_>,
+    project: &ResourcePath,
+    view: &ResourcePath,
+    model: &ResourcePath,
+) -> Result<(), PodError> {
+    let (queue, task) =
+        (project.join("jobs/"), Task::ApplyView { view: view.to_string() }.to_json());
+    match edit.may(Modes::READ, view)? && edit.may(Modes::READ, model)? {
+        true => edit.start_job(&queue, task, model).map(drop),
+        false => edit.queue_job(&queue, task, model, None).map(drop),
+    }
 }

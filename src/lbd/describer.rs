@@ -47,8 +47,8 @@ impl<'a> Describer<'a> {
         facts.extend(attributes.text("LongName").map(|name| self.text_fact("longName", &name)));
         self.add_attributes(instance, &attributes, &mut facts);
         self.add_properties(instance, type_object, &mut facts);
-        self.add_materials(instance, type_object, &mut facts);
-        self.add_classifications(instance, type_object, &mut facts);
+        self.add_materials(instance, &mut facts);
+        self.add_classifications(instance, &mut facts);
         self.add_links(instance, &mut facts);
         self.add_task_times(instance, &mut facts);
         for [predicate, object] in facts {

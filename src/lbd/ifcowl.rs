@@ -98,7 +98,7 @@ impl<W: Write> IfcOwl<'_, W> {
         let schema = self.model.schema();
         let base = schema.base_type(name);
         let (predicate, object): (&str, Term) = match (schema.declaration(base), value) {
-            (Some((_, Declaration::Enumeration)), Value::Enumeration(item)) => {
+            (Some((_, Declaration::Enumeration(_))), Value::Enumeration(item)) => {
                 return Ok(vec![iri(&[self.ifc, item])]);
             }
             (

@@ -48,11 +48,11 @@ impl Describer<'_> {
             return sides.for_each(|side| link((bot::PREFIX, "interfaceOf"), side));
         }
         for &(relationship, from, to, vocabulary, name) in PLAIN_LINKS {
-            across(instance, relationship, from, to)
+            instance
+                .across(relationship, from, to)
                 .for_each(|target| link((vocabulary, name), target));
         }
-        let contained = across(
-            instance,
+        let contained = instance.across(
             "IfcRelContainedInSpatialStructure",
             "RelatingStructure",
             "RelatedElements",
@@ -61,45 +61,31 @@ impl Describer<'_> {
             link(part_link(class, main_class(part).1), part);
         }
         match class {
-            "Element" => across(
-                instance,
-                "IfcRelVoidsElement",
-                "RelatingBuildingElement",
-                "RelatedOpeningElement",
-            )
-            .flat_map(|opening| {
-                across(
-                    opening,
-                    "IfcRelFillsElement",
-                    "RelatingOpeningElement",
-                    "RelatedBuildingElement",
-                )
-            })
-            .for_each(|filling| link((bot::PREFIX, "hasSubElement"), filling)),
+            "Element" => instance
+                .across("IfcRelVoidsElement", "RelatingBuildingElement", "RelatedOpeningElement")
+                .flat_map(|opening| {
+                    opening.across(
+                        "IfcRelFillsElement",
+                        "RelatingOpeningElement",
+                        "RelatedBuildingElement",
+                    )
+                })
+                .for_each(|filling| link((bot::PREFIX, "hasSubElement"), filling)),
             "Space" | "Zone" => {
-                across(instance, "IfcRelSpaceBoundary", "RelatingSpace", "RelatedBuildingElement")
+                instance
+                    .across("IfcRelSpaceBoundary", "RelatingSpace", "RelatedBuildingElement")
                     .filter(|bounding| main_class(*bounding).1 == "Element")
                     .for_each(|element| link((bot::PREFIX, "adjacentElement"), element));
-                across(instance, "IfcRelAssignsToGroup", "RelatingGroup", "RelatedObjects")
+                instance
+                    .across("IfcRelAssignsToGroup", "RelatingGroup", "RelatedObjects")
                     .for_each(|member| link(part_link(class, main_class(member).1), member));
             }
-            "Task" => {
-                across(instance, "IfcRelAssignsToProduct", "RelatedObjects", "RelatingProduct")
-                    .for_each(|product| link((OURS, "produces"), product))
-            }
+            "Task" => instance
+                .across("IfcRelAssignsToProduct", "RelatedObjects", "RelatingProduct")
+                .for_each(|product| link((OURS, "produces"), product)),
             _ => {}
         }
     }
-}
-
-/// The other side of each `relationship` that holds `instance` in its attribute `from`.
-pub fn across<'m>(
-    instance: Instance<'m>,
-    relationship: &'static str,
-    from: &'static str,
-    to: &'static str,
-) -> impl Iterator<Item = Instance<'m>> {
-    instance.referrers(relationship, from).flat_map(move |relationship| relationship.references(to))
 }
 
 fn part_link(whole: &str, part: &str) -> (Prefix, &'static str) {

@@ -1,7 +1,6 @@
 //! Materials, with their layers, constituents and profiles.
 
 use super::describer::{Describer, Fact};
-use super::links::across;
 use crate::ifc::{Instance, Value};
 use crate::rdf::TermId;
 use crate::rdf::vocab::bimpod;
@@ -14,24 +13,8 @@ const PART_LISTS: [(&str, &str); 3] = [
 ];
 
 impl Describer<'_> {
-    /// An occurrence without materials of its own has its type's.
-    pub fn add_materials(
-        &mut self,
-        instance: Instance<'_>,
-        type_object: Option<Instance<'_>>,
-        facts: &mut Vec<Fact>,
-    ) {
-        let associated =
-            |owner| across(owner, "IfcRelAssociatesMaterial", "RelatedObjects", "RelatingMaterial");
-        let owner = [Some(instance), type_object]
-            .into_iter()
-            .flatten()
-            .find(|&owner| associated(owner).next().is_some());
-        for definition in owner.into_iter().flat_map(associated) {
-            let set = definition
-                .reference("ForLayerSet")
-                .or_else(|| definition.reference("ForProfileSet"));
-            let definition = set.unwrap_or(definition);
+    pub fn add_materials(&mut self, instance: Instance<'_>, facts: &mut Vec<Fact>) {
+        for definition in instance.material_definitions() {
             if !self.association_facts.contains_key(&definition.position()) {
                 let described = self.material_facts(definition);
                 self.association_facts.insert(definition.position(), described);

@@ -12,11 +12,13 @@ mod names;
 mod predicates;
 mod properties;
 mod report;
+mod searchable;
 mod tasks;
 
 pub use geometry::{Meshed, describe_box, describe_geometry};
 pub use ifcowl::write_ifcowl;
 pub use report::Report;
+pub use searchable::Searchable;
 
 use crate::ifc::{Model, Units, Warnings};
 use crate::rdf::vocab::{self, Prefix};
@@ -58,11 +60,15 @@ pub fn convert(model: Model, base: &str) -> Conversion {
     let (batches, mut report) = describe(&model, base);
     // Sorting takes about as much memory as the model, so they do not overlap.
     drop(model);
-    let mut whole = GraphBuilder::default();
-    batches.into_iter().for_each(|batch| whole.absorb(batch));
-    let graph = whole.finish();
+    let graph = sorted(batches);
     report.triples = graph.len();
     Conversion { graph, report }
+}
+
+fn sorted(batches: Vec<GraphBuilder>) -> Graph {
+    let mut whole = GraphBuilder::default();
+    batches.into_iter().for_each(|batch| whole.absorb(batch));
+    whole.finish()
 }
 
 fn describe(model: &Model, base: &str) -> (Vec<GraphBuilder>, Report) {

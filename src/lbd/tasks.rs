@@ -1,7 +1,6 @@
 //! When tasks take place.
 
 use super::describer::{Describer, Fact};
-use super::links::across;
 use crate::ifc::{Instance, Value};
 
 const DATES: [(&str, &str); 4] = [
@@ -17,7 +16,7 @@ impl Describer<'_> {
             return;
         }
         let ifc2x3_times =
-            || across(task, "IfcRelAssignsTasks", "RelatedObjects", "TimeForTask").next();
+            || task.across("IfcRelAssignsTasks", "RelatedObjects", "TimeForTask").next();
         let Some(times) = task.reference("TaskTime").or_else(ifc2x3_times) else { return };
         let attributes = times.attributes();
         let mut add = |link, text: Option<String>, ifc_type| {

@@ -14,8 +14,14 @@ pub trait Conventions: Send + Sync {
         path: &ResourcePath,
     ) -> Result<Option<ResourcePath>, StoreError>;
 
-    /// Whether `path` tells of an earlier state of its `source`. A query sees it only as a named graph.
-    fn is_history(&self, path: &ResourcePath, source: &ResourcePath) -> bool;
+    /// Whether a query sees `path` only as a named graph, such as an earlier state of its `source`.
+    fn is_named_only(&self, path: &ResourcePath, source: &ResourcePath) -> bool;
+
+    /// Refuses a file that is not what a place that `is_interpreted` is for.
+    fn check(&self, file: &[u8]) -> Result<(), PodError>;
+
+    /// What such a file says, as RDF.
+    fn describe(&self, url: &str, file: &[u8]) -> Vec<Triple>;
 
     /// The containers below `root`, in order, whose documents share a query index of their own.
     fn partitions(
@@ -63,6 +69,8 @@ pub struct Traits {
     pub usual_type: Option<&'static str>,
     /// The body is never RDF, whatever the client says.
     pub is_opaque: bool,
+    /// A file here is checked when it is written, and a query sees what it says.
+    pub is_interpreted: bool,
     /// What a write changes in its triples is recorded.
     pub has_history: bool,
 }

@@ -101,15 +101,27 @@ impl<'a> Edit<'a> {
         task: String,
         input: &ResourcePath,
     ) -> Result<ResourcePath, PodError> {
+        let path = self.queue_job(queue, task, input, self.agent.web_id())?;
+        self.started_jobs.borrow_mut().push(path.clone());
+        Ok(path)
+    }
+
+    /// The answer to the write does not link to it.
+    pub fn queue_job(
+        &self,
+        queue: &ResourcePath,
+        task: String,
+        input: &ResourcePath,
+        submitter: Option<&str>,
+    ) -> Result<ResourcePath, PodError> {
         let path = queue.join(&uuid::Uuid::new_v4().to_string());
-        let submitter = self.agent.web_id().map(String::from);
+        let submitter = submitter.map(String::from);
         self.transaction.add_job(&NewJob {
             path: path.clone(),
             task,
             input: input.clone(),
             submitter,
         })?;
-        self.started_jobs.borrow_mut().push(path.clone());
         Ok(path)
     }
 

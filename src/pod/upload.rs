@@ -119,6 +119,9 @@ impl Pods {
                     return Err(PodError::Invalid(format!("invalid ACL: {fault}")));
                 }
             }
+            (Kind::Binary, ..) if self.traits(path).is_interpreted => {
+                self.conventions.check(&body.bytes()?)?
+            }
             (Kind::Binary, ..) => {}
             (_, Some(syntax), _) => {
                 rdf::for_each_triple(&body.bytes()?, syntax, &url, |_| Ok::<_, PodError>(()))?

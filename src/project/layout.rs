@@ -40,6 +40,17 @@ pub fn traits(path: &ResourcePath) -> Traits {
             let is_opaque = [".bcf", ".bcfzip", ".zip"].iter().any(|end| name.ends_with(end));
             Traits { usual_type: Some("application/zip"), is_opaque, ..plain }
         }
+        Area::Views { name } if !path.is_container() && !path.is_auxiliary() => {
+            let name = name.to_ascii_lowercase();
+            let is_xml = name.ends_with("xml");
+            Traits {
+                usual_type: Some(if is_xml { "application/xml" } else { "application/json" }),
+                is_opaque: is_xml || name.ends_with(".json"),
+                is_interpreted: true,
+                max_bytes: Some(crate::views::MAX_BYTES as u64),
+                ..plain
+            }
+        }
         Area::Queue | Area::Job => Traits {
             read_only: Some("jobs are started with a POST to jobs/, and only read afterwards"),
             ..plain
@@ -59,7 +70,7 @@ pub fn traits(path: &ResourcePath) -> Traits {
             let usual_type = Some(if is_zip { "application/zip" } else { STEP_TYPE });
             Traits { usual_type, is_opaque: is_zip || name.ends_with(".ifc"), ..plain }
         }
-        Area::Models { .. } | Area::Imports | Area::Other => plain,
+        Area::Models { .. } | Area::Imports | Area::Views { .. } | Area::Other => plain,
     }
 }
 
@@ -102,11 +113,15 @@ fn is_workspace(path: &ResourcePath) -> bool {
     matches!(Place::of(path), Place::InProject { area: Area::Fixture | Area::Local, .. })
 }
 
-/// Whether `path` lies in the `versions/` of `model`.
-pub fn is_history(path: &ResourcePath, model: &ResourcePath) -> bool {
-    let history = ModelHistory::of(model).filter(|_| !model.is_container());
-    let inside = history.and_then(|history| {
-        path.as_str().strip_prefix(history.derived.as_str())?.strip_prefix("versions/")
-    });
-    inside.is_some_and(|inside| !inside.is_empty())
+/// Old versions and sub-models would repeat the model, and a view's words would mix with its data.
+pub fn is_named_only(path: &ResourcePath, source: &ResourcePath) -> bool {
+    let history = ModelHistory::of(source).filter(|_| !source.is_container());
+    let inside = history
+        .and_then(|history| path.as_str().strip_prefix(history.derived.as_str())?.split_once('/'));
+    match inside {
+        Some((folder, rest)) => {
+            matches!(folder, "versions" | "views" | "extracts") && !rest.is_empty()
+        }
+        None => traits(path).is_interpreted,
+    }
 }

@@ -7,9 +7,13 @@ mod models;
 pub mod partners;
 mod place;
 mod skeleton;
+mod views;
 
 pub use geometry::{SegmentFiles, SegmentList, WholeGeometry, segment_iri};
-pub use layout::{is_history, partitions, source, traits};
+pub use layout::{is_named_only, partitions, source, traits};
 pub use models::{ModelHistory, Outputs};
 pub use place::{Area, Place};
 pub use skeleton::{create_skeleton, restore_aggregation, restore_topics_link};
+pub use views::{
+    SubModelFiles, describe_view, models_of, read_view, view_refusal, views_of, withdraw_view,
+};

@@ -146,6 +146,10 @@ impl ModelHistory {
     }
 }
 
-fn put_report(edit: &Edit<'_>, path: &ResourcePath, content: &Value) -> Result<(), PodError> {
+pub(super) fn put_report(
+    edit: &Edit<'_>,
+    path: &ResourcePath,
+    content: &Value,
+) -> Result<(), PodError> {
     edit.put(path, Kind::Report, "application/json", &Body::inline(content.to_string())).map(drop)
 }

@@ -46,6 +46,10 @@ pub enum Area {
     Status,
     /// Something in `local/imports/`.
     Imports,
+    /// `local/views/` or something in it, with the part after that.
+    Views {
+        name: String,
+    },
     /// `local/events/` or something in it, with the resource whose changes it tells of.
     Events {
         subject: ResourcePath,
@@ -76,7 +80,7 @@ impl Place {
             "feed" => Area::Feed,
             "status" => Area::Status,
             _ if in_project.starts_with("jobs/") => Area::Job,
-            _ => issues_area(&project, in_project)
+            _ => local_area(&project, in_project)
                 .or_else(|| {
                     WORKSPACES.iter().find_map(|name| workspace_area(&project, name, in_project))
                 })
@@ -102,7 +106,7 @@ fn workspace_area(project: &ResourcePath, workspace: &str, in_project: &str) -> 
     in_workspace.is_empty().then_some(Area::Fixture)
 }
 
-fn issues_area(project: &ResourcePath, in_project: &str) -> Option<Area> {
+fn local_area(project: &ResourcePath, in_project: &str) -> Option<Area> {
     let in_local = in_project.strip_prefix("local/")?;
     match in_local.split_once('/') {
         None if in_local.is_empty() => Some(Area::Local),
@@ -111,7 +115,8 @@ fn issues_area(project: &ResourcePath, in_project: &str) -> Option<Area> {
             let subject = rest.strip_suffix(EVENTS_SUFFIX).unwrap_or(rest);
             Some(Area::Events { subject: project.join(&["local/", subject].concat()) })
         }
-        None | Some(("models" | "derived" | "views" | "documents", _)) => None,
+        Some(("views", name)) => Some(Area::Views { name: name.into() }),
+        None | Some(("models" | "derived" | "documents", _)) => None,
         Some(_) => Some(Area::Topics),
     }
 }

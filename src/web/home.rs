@@ -14,6 +14,7 @@ use axum::routing::get;
 use serde_json::json;
 
 const VOCABULARY: &str = "/.well-known/bimpod.ttl";
+const VIEW_SCHEMA: &str = "/.well-known/bimpod-view.schema.json";
 /// What `ldp:constrainedBy` links to.
 pub const CONSTRAINTS: &str = "/.well-known/bimpod-constraints";
 /// Followed by a pod's name.
@@ -25,6 +26,10 @@ pub fn routes() -> Routes {
         .route("/", get(welcome).options(options))
         .route("/healthz", get(health))
         .route(VOCABULARY, get(([(CONTENT_TYPE, "text/turtle")], BIMPOD_TURTLE)))
+        .route(
+            VIEW_SCHEMA,
+            get(([(CONTENT_TYPE, "application/schema+json")], crate::views::SCHEMA)),
+        )
         .route(CONSTRAINTS, get(include_str!("../../docs/resources.md")))
         .route(&format!("{STORAGE_DESCRIPTIONS}{{pod}}"), get(storage_description).options(options))
 }

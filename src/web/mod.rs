@@ -21,6 +21,7 @@ mod service_description;
 mod sign_in;
 mod sparql;
 mod stream;
+mod views;
 mod write;
 
 use crate::identity::{Agent, Identity};
@@ -153,6 +154,9 @@ async fn dispatch(call: &Call<'_>, body: &mut Body) -> Result<Response, Problem>
         }
         (_, Place::InProject { project, area: Area::Status }) if is_read => {
             Box::pin(partners::status(call, project)).await
+        }
+        (_, Place::InProject { area: Area::Views { .. }, .. }) if is_read => {
+            Box::pin(views::get(call)).await
         }
         _ if is_read => read::get(call).await,
         (&Method::PUT, _) => Box::pin(write::put(call, body)).await,

@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-const ROWS: [&[&str]; 9] = [
+const ROWS: [&[&str]; 10] = [
     &["cli"],
     &["web"],
     &["jobs", "notifications"],
@@ -10,8 +10,9 @@ const ROWS: [&[&str]; 9] = [
     &["pod"],
     &["identity"],
     &["store", "net", "meshing"],
-    &["lbd", "geometry"],
+    &["lbd", "geometry", "views"],
     &["ifc", "rdf", "bcf"],
+    &["text"],
 ];
 
 /// Words that these modules have no business with.
@@ -21,10 +22,13 @@ const UNKNOWN_TO: [(&[&str], &[&str]); 5] = [
         &["reqwest::Client", "TcpStream"],
     ),
     (
-        &["ifc", "rdf", "bcf", "lbd", "geometry"],
+        &["ifc", "rdf", "bcf", "lbd", "geometry", "views", "text"],
         &["std::process", "tokio", "std::fs", "std::net", "async "],
     ),
-    (&["pod", "identity", "store"], &["crate::ifc", "crate::lbd", "crate::geometry", "crate::bcf"]),
+    (
+        &["pod", "identity", "store"],
+        &["crate::ifc", "crate::lbd", "crate::geometry", "crate::bcf", "crate::views"],
+    ),
     (
         &[
             "jobs",

@@ -1,6 +1,6 @@
 //! The files in a zip archive, by names that do not depend on who packed it, and within limits.
 
-use super::xml_in::{self, Tree};
+use crate::text::xml::{self, Tree};
 use bytes::Bytes;
 use percent_encoding::percent_decode_str;
 use std::collections::BTreeMap;
@@ -10,6 +10,7 @@ use zip::ZipArchive;
 
 const MAX_ENTRIES: usize = 500_000;
 const MAX_XML_BYTES: u64 = 64 << 20;
+const MAX_XML_DEPTH: usize = 64;
 const MAX_FILE_BYTES: u64 = 512 << 20;
 /// Real archives shrink to a third, and one of nothing but XML to a twentieth.
 const MAX_EXPANSION: u64 = 100;
@@ -108,7 +109,7 @@ impl Entries {
     }
 
     pub fn xml(&mut self, key: &str) -> Result<Tree, ArchiveError> {
-        let tree = xml_in::parse(&self.read_at_most(key, MAX_XML_BYTES)?);
+        let tree = xml::parse(&self.read_at_most(key, MAX_XML_BYTES)?, MAX_XML_DEPTH);
         tree.map_err(|cause| ArchiveError::Damaged(format!("{}, {cause}", self.name(key))))
     }
 

@@ -1,12 +1,12 @@
 //! A topic's `markup.bcf`. It goes by the elements that are there, never by the version: tools mix them.
 
 use super::read::{Folder, MARKUP};
-use super::xml_in::Element;
 use super::{Archive, ArchiveError, REMARK_MARK};
 use crate::bcf::{
     Attachment, Comment, Date, Document, DocumentReference, Guid, Issue, ModelFile, Snippet, Stamp,
     Topic, User,
 };
+use crate::text::xml::Element;
 use foldhash::HashSet;
 use serde_json::Value;
 

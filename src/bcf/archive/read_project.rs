@@ -1,8 +1,8 @@
 //! The files at an archive's root. None of them is needed, so a fault in one is only a warning.
 
-use super::xml_in::Element;
 use super::{Archive, list_elements};
 use crate::bcf::{Document, Extensions, Guid, List, User};
+use crate::text::xml::Element;
 
 pub fn read(archive: &mut Archive) {
     if let Some(version) = root_of(archive, "bcf.version") {

@@ -2,10 +2,10 @@
 
 use super::entries::split;
 use super::read_markup::{Reading, owned};
-use super::xml_in::Element;
 use crate::bcf::{
     Bitmap, Camera, ClippingPlane, Coloring, Component, Guid, Hints, Line, Vector, Viewpoint,
 };
+use crate::text::xml::Element;
 use foldhash::HashMap;
 
 const FIRST_SCENE: &str = "viewpoint.bcfv";

@@ -125,6 +125,10 @@ fn index(
             let triples = rdf::json_triples(&url, "Report", &access.json(document)?);
             triples.iter().for_each(|triple| set.insert(triple.as_ref()));
         }
+        Kind::Binary => {
+            let triples = access.pods.conventions.describe(&url, &access.snapshot.bytes(document)?);
+            triples.iter().for_each(|triple| set.insert(triple.as_ref()));
+        }
         _ => access.for_each_triple(document, |triple| set.insert(triple.as_ref()))?,
     }
     Ok(())

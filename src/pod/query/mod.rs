@@ -7,7 +7,7 @@ pub(super) use partition::Partition;
 
 use super::{Access, Modes, PodError, Pods};
 use crate::identity::Agent;
-use crate::rdf::query::{Budget, ChosenGraphs, Endpoints, Query, ResultFormat};
+use crate::rdf::query::{self, Budget, ChosenGraphs, Endpoints, Query, ResultFormat};
 use crate::rdf::{Dataset, DocumentSet, Graph, Role};
 use crate::store::{Kind, ResourcePath};
 use foldhash::HashSet;
@@ -54,6 +54,19 @@ impl Pods {
         let text = request.text.clone();
         self.evaluate(None, &text, move |pods, budget| {
             pods.answer(&agent, &endpoint, request, budget)
+        })
+        .await
+    }
+
+    /// Over `graph` alone, within the limits of any query. The usual prefixes are declared.
+    pub async fn first_column(
+        self: &Arc<Self>,
+        graph: Arc<Graph>,
+        text: &str,
+    ) -> Result<Vec<String>, PodError> {
+        let text = query::with_known_prefixes(text);
+        self.evaluate(None, &text.clone(), move |_, budget| {
+            Ok(query::first_column(&text, graph, budget)?)
         })
         .await
     }

@@ -83,10 +83,16 @@ impl Partition {
         let (mut graphs, mut documents, mut visibility_of) =
             (Vec::new(), Vec::new(), HashMap::default());
         for resource in resources {
-            if !matches!(
-                resource.kind,
-                Kind::Graph | Kind::Document | Kind::Description | Kind::Container | Kind::Report
-            ) {
+            let has_triples = match resource.kind {
+                Kind::Graph
+                | Kind::Document
+                | Kind::Description
+                | Kind::Container
+                | Kind::Report => true,
+                Kind::Binary => access.pods.traits(&resource.path).is_interpreted,
+                _ => false,
+            };
+            if !has_triples {
                 continue;
             }
             let (conventions, path) = (&access.pods.conventions, &resource.path);
@@ -94,7 +100,7 @@ impl Partition {
                 .source(access.snapshot, path)?
                 .or_else(|| path.described())
                 .unwrap_or_else(|| path.clone());
-            let in_default = !conventions.is_history(path, &source);
+            let in_default = !conventions.is_named_only(path, &source);
             let visibility = Visibility { decider: deciders.of(&source), in_default };
             if resource.kind == Kind::Graph {
                 graphs.push(StoredGraph { file: resource, source, visibility });

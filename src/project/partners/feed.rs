@@ -214,7 +214,7 @@ impl Feed<'_> {
             }
             Kind::Binary if self.view.is_readable_file(resource) => EntryKind::File,
             Kind::Graph
-                if source.as_ref().is_some_and(|model| !project::is_history(path, model)) =>
+                if source.as_ref().is_some_and(|model| !project::is_named_only(path, model)) =>
             {
                 EntryKind::Graph
             }

@@ -2,6 +2,7 @@
 //! and evaluate; [`Dataset`] decides what they see.
 
 pub(super) mod budget;
+mod column;
 pub(super) mod guards;
 mod json_results;
 mod memory;
@@ -10,6 +11,7 @@ mod results;
 mod service;
 
 pub use budget::{Budget, Cancellation};
+pub use column::{first_column, with_known_prefixes};
 pub use memory::CountingAllocator;
 pub use results::{ResultFormat, TABLE_FORMATS};
 

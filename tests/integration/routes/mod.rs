@@ -13,3 +13,4 @@ mod resources;
 mod sign_in;
 mod sparql;
 mod sparql_privacy;
+mod views;

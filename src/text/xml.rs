@@ -1,17 +1,17 @@
 //! XML as a tree, read as leniently as real exporters need. Entities of a DTD are never expanded.
 
-use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use super::decode;
 use quick_xml::Reader;
 use quick_xml::events::{BytesStart, Event};
 use std::borrow::Cow;
 
-const MAX_DEPTH: usize = 64;
 const MAX_ELEMENTS: usize = 1_000_000;
 
 /// Names are local, and match in any case: the versions disagree on `isExternal`.
 #[derive(Default)]
 pub struct Element {
     pub name: String,
+    pub line: u64,
     attributes: Vec<(String, String)>,
     pub children: Vec<Element>,
     text: String,
@@ -77,18 +77,43 @@ impl Element {
     }
 }
 
-/// The error gives the line and the cause.
-pub fn parse(bytes: &[u8]) -> Result<Tree, String> {
+#[derive(Debug, thiserror::Error)]
+#[error("line {line}: {cause}")]
+pub struct XmlError {
+    pub line: u64,
+    pub cause: String,
+}
+
+/// Counts each line break once, however often it is asked.
+struct Lines<'a> {
+    text: &'a [u8],
+    counted_to: usize,
+    line: u64,
+}
+
+impl Lines<'_> {
+    fn at(&mut self, reader: &Reader<&[u8]>) -> u64 {
+        let to = (reader.buffer_position() as usize).clamp(self.counted_to, self.text.len());
+        self.line += memchr::memchr_iter(b'\n', &self.text[self.counted_to..to]).count() as u64;
+        self.counted_to = to;
+        self.line
+    }
+}
+
+pub fn parse(bytes: &[u8], max_depth: usize) -> Result<Tree, XmlError> {
     let text = decode(bytes).replace("\r\n", "\n").replace('\r', "\n");
     let mut reader = Reader::from_str(&text);
     reader.config_mut().expand_empty_elements = true;
-    build(&mut reader).map_err(|cause| {
-        let read = &text.as_bytes()[..text.len().min(reader.buffer_position() as usize)];
-        format!("line {}: {cause}", memchr::memchr_iter(b'\n', read).count() + 1)
-    })
+    let mut lines = Lines { text: text.as_bytes(), counted_to: 0, line: 1 };
+    build(&mut reader, &mut lines, max_depth)
+        .map_err(|cause| XmlError { line: lines.at(&reader), cause })
 }
 
-fn build(reader: &mut Reader<&[u8]>) -> Result<Tree, String> {
+fn build(
+    reader: &mut Reader<&[u8]>,
+    lines: &mut Lines<'_>,
+    max_depth: usize,
+) -> Result<Tree, String> {
     let (mut open, mut root, mut remarks) = (Vec::<Element>::new(), None, Vec::new());
     let mut count = 0;
     loop {
@@ -100,12 +125,12 @@ fn build(reader: &mut Reader<&[u8]>) -> Result<Tree, String> {
         match (event, open.last_mut()) {
             (Event::Start(start), _) => {
                 count += 1;
-                if open.len() == MAX_DEPTH || count > MAX_ELEMENTS {
+                if open.len() == max_depth || count > MAX_ELEMENTS {
                     return Err(format!(
-                        "more than {MAX_ELEMENTS} elements, or {MAX_DEPTH} levels"
+                        "more than {MAX_ELEMENTS} elements, or {max_depth} levels"
                     ));
                 }
-                open.push(element(&start)?);
+                open.push(Element { line: lines.at(reader), ..element(&start)? });
             }
             (Event::End(_), _) => match (open.pop(), open.last_mut()) {
                 (Some(closed), Some(parent)) => parent.children.push(closed),
@@ -146,38 +171,4 @@ fn unescape(raw: &[u8]) -> String {
         text += &quick_xml::escape::unescape(&piece).unwrap_or(Cow::Borrowed(&piece));
     }
     text
-}
-
-/// The bytes outrank the declaration: .NET declares UTF-16 in files that it saves as UTF-8.
-fn decode(bytes: &[u8]) -> Cow<'_, str> {
-    let encoding = match bytes {
-        [_, 0, ..] => UTF_16LE,
-        [0, ..] => UTF_16BE,
-        _ if str::from_utf8(bytes).is_ok() => UTF_8,
-        _ => match Encoding::for_bom(bytes).map(|(marked, _)| marked).filter(|&own| own != UTF_8) {
-            Some(marked) => marked,
-            None => {
-                return declared_encoding(bytes)
-                    .map_or_else(|| mixed(bytes).into(), |own| own.decode(bytes).0);
-            }
-        },
-    };
-    encoding.decode(bytes).0
-}
-
-/// UTF-8 wherever it is that, and else Windows-1252: one stray byte must not garble the rest.
-fn mixed(bytes: &[u8]) -> String {
-    let chunks = bytes.strip_prefix(b"\xef\xbb\xbf").unwrap_or(bytes).utf8_chunks();
-    chunks
-        .flat_map(|chunk| {
-            [chunk.valid().into(), WINDOWS_1252.decode_without_bom_handling(chunk.invalid()).0]
-        })
-        .collect()
-}
-
-fn declared_encoding(bytes: &[u8]) -> Option<&'static Encoding> {
-    let start = String::from_utf8_lossy(&bytes[..bytes.len().min(200)]);
-    let label = start.split_once("encoding")?.1.split(['"', '\'']).nth(1)?;
-    Encoding::for_label_no_replacement(label.as_bytes())
-        .filter(|declared| declared.output_encoding() != UTF_8)
 }

@@ -1,0 +1,63 @@
+"""The mvdXML files of the corpus."""
+
+import re
+import xml.etree.ElementTree as xml
+
+import pytest
+import reference
+from models import CORPUS, FILES, REPOSITORY
+
+FOLDER = CORPUS / "mvdxml"
+IFC4 = [own for own in FILES if re.search(rb"SCHEMA\s*\(\s*\(\s*'IFC4'", own.read_bytes()[:9999])]
+WALLS_BY_ROOT = {
+    "External loadbearing wall": "002",
+    "External shear wall": "003",
+    "External wall": "001 002 003",
+    "Shear wall": "003 004",
+    "Standard wall": "002 003 004 005 009 012",
+    "Wall": "001 002 003 004 005 009 012",
+}
+
+
+@pytest.mark.parametrize("view", sorted(FOLDER.glob("*.mvdxml")), ids=lambda view: view.stem)
+def test_it_loads_and_selects_or_says_why_not(extract, view):
+    _, report = extract(REPOSITORY / "examples/house.ifc", view)
+    assert report["selected"] or "selects nothing" in report["warnings"][0]
+
+
+@pytest.mark.parametrize("file", IFC4, ids=lambda file: file.stem)
+def test_the_reference_view_has_the_elements_and_their_standard_properties(extract, file):
+    source = reference.opened(file)
+    found, _ = extract(file, FOLDER / "IFC4_ReferenceView_V1-2.mvdxml", source=source)
+
+    def facts(model):
+        links = model.by_type("IfcRelDefinesByProperties")
+        common = [own for own in links if own.RelatingPropertyDefinition.Name == "Pset_WallCommon"]
+        return (
+            {own.GlobalId for own in model.by_type("IfcElement")},
+            {own.id() for link in common for own in link.RelatedObjects if own.is_a("IfcWall")},
+        )
+
+    assert facts(found) == facts(source)
+    assert not found.by_type("IfcTask") and not found.by_type("IfcCostItem")
+
+
+def test_an_exchange_requirement_narrows_the_reference_view(extract):
+    house, view = REPOSITORY / "examples/house.ifc", FOLDER / "IFC4_ReferenceView_V1-2.mvdxml"
+    whole = extract(house, view)[1]["selected"]
+    assert (
+        0
+        < extract(house, view, "--exchange", "Structural Reference Exchange")[1]["selected"]
+        < whole
+    )
+
+
+@pytest.mark.parametrize("name", WALLS_BY_ROOT)
+def test_an_applicability_selects_the_walls_of_its_authors_table(extract, tmp_path, name):
+    tree = xml.parse(FOLDER / "xbim_unit_tests.mvdxml")
+    roots = tree.find(".//{*}Roots")
+    roots[:] = [own for own in roots if own.get("name").endswith(f" : {name}")][:1]
+    tree.write(tmp_path / "view.mvdxml")
+    found, _ = extract(FOLDER / "xbim_unit_test.ifc", tmp_path / "view.mvdxml")
+    names = sorted(own.Name.removeprefix("Wand-") for own in found.by_type("IfcWall"))
+    assert " ".join(names) == WALLS_BY_ROOT[name]

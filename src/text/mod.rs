@@ -1,0 +1,6 @@
+//! Text files as people save them.
+
+mod encoding;
+pub mod xml;
+
+pub use encoding::decode;

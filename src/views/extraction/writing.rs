@@ -1,0 +1,65 @@
+//! The sub-model as a file. Records keep their numbers, their order and, unless they are trimmed, their bytes.
+
+use super::Plan;
+use super::additions::Additions;
+use super::roles::blank;
+use crate::ifc::{FILE_END, Instance, Value, drop_references, spell_record, without_comments};
+use crate::views::choice::bit;
+
+/// With the number of its records.
+pub fn write(plan: &Plan<'_>, is_kept: &[bool], mut additions: Additions) -> (Vec<u8>, usize) {
+    let (mut file, mut count) = (plan.model.anonymous_file_start().into_bytes(), 0);
+    for record in plan.model.instances().filter(|record| is_kept[record.position() as usize]) {
+        let is_changed = record.is_flawed()
+            || plan.cleared.of(record) != 0
+            || record.targets().0.iter().any(|&target| !is_kept[target as usize])
+            || additions.placements.contains_key(&record.position());
+        file.push(b'\n');
+        match is_changed.then(|| trimmed(plan, record, is_kept, &mut additions)).flatten() {
+            Some(text) => file.extend(text.as_bytes()),
+            None => file.extend_from_slice(&without_comments(record.source())),
+        }
+        count += 1;
+    }
+    for record in &additions.records {
+        file.push(b'\n');
+        file.extend(record.as_bytes());
+    }
+    file.push(b'\n');
+    file.extend(FILE_END);
+    (file, count + additions.records.len())
+}
+
+fn trimmed(
+    plan: &Plan<'_>,
+    record: Instance<'_>,
+    is_kept: &[bool],
+    additions: &mut Additions,
+) -> Option<String> {
+    let (model, entity) = (plan.model, record.entity()?);
+    if let Some(rebased) = additions.placements.get(&record.position()) {
+        let parent = rebased.parent.filter(|&own| is_kept[own as usize]);
+        let parent = parent.map_or(Value::Null, |own| Value::Reference(model.at(own).id()));
+        return Some(spell_record(record.id(), entity.name, &[parent, rebased.axes.clone()]));
+    }
+    let is_gone = |id| model.instance(id).is_none_or(|target| !is_kept[target.position() as usize]);
+    let (mut values, cleared) = (record.attributes().values, plan.cleared.of(record));
+    for (place, value) in values
+        .iter_mut()
+        .enumerate()
+        .filter(|(_, value)| !matches!(value, Value::Null | Value::Derived))
+    {
+        let before = value.items().len();
+        drop_references(value, &is_gone);
+        let Some(attribute) = entity.attributes.get(place) else { continue };
+        let is_too_short =
+            attribute.is_optional && value.items().len() < before.min(attribute.fewest);
+        if cleared & bit(place) != 0 || is_too_short {
+            *value = blank(entity, attribute, model.schema());
+        }
+        if attribute.name == "OwnerHistory" && !attribute.is_optional && *value == Value::Null {
+            *value = additions.anonymous_history();
+        }
+    }
+    Some(spell_record(record.id(), entity.name, &values))
+}

@@ -1,0 +1,133 @@
+//! The second part of a JSON view: which classes, attributes and property sets stay.
+
+use super::choice::{Choice, bit};
+use super::classes::Classes;
+use super::pattern::Patterns;
+use crate::ifc::{Entity, Instance, Model};
+use rayon::prelude::*;
+
+const GEOMETRY_ATTRIBUTES: [&str; 7] = [
+    "Representation",
+    "RepresentationMaps",
+    "ObjectPlacement",
+    "ConnectionGeometry",
+    "InterferenceGeometry",
+    "ConnectionConstraint",
+    "ProfileSectionLocation",
+];
+const GEOMETRY_CLASSES: [&str; 3] =
+    ["IfcGrid", "IfcMaterialDefinitionRepresentation", "IfcAlignmentSegment"];
+/// They have keys of their own, or the model would lose its meaning without them.
+const STRUCTURE: [&str; 4] =
+    ["GlobalId", "HasPropertySets", "UnitsInContext", "RepresentationContexts"];
+/// What the kept objects need around them.
+const SURROUNDINGS: [&str; 3] = ["IfcSpatialElement", "IfcFeatureElement", "IfcPort"];
+const PROPERTY_SETS: [&str; 3] =
+    ["IfcPropertySetDefinition", "IfcMaterialProperties", "IfcProfileProperties"];
+const TEMPLATES: &str = "IfcPropertyTemplateDefinition";
+
+#[derive(Default)]
+pub struct Filter {
+    pub keep_classes: Option<Vec<&'static str>>,
+    pub drop_classes: Vec<&'static str>,
+    pub keep_attributes: Option<Vec<AttributeName>>,
+    pub drop_attributes: Vec<AttributeName>,
+    pub keep_property_sets: Option<Patterns>,
+    pub drop_property_sets: Patterns,
+    pub drop_properties: Patterns,
+    pub drops_geometry: bool,
+}
+
+pub struct AttributeName {
+    pub class: Option<&'static str>,
+    pub name: &'static str,
+}
+
+impl Filter {
+    pub fn apply(&self, model: &Model, choice: &mut Choice) {
+        let schema = model.schema();
+        let mut dropped = self.drop_classes.clone();
+        dropped.extend(GEOMETRY_CLASSES.iter().filter(|_| self.drops_geometry));
+        let trims_properties = self.keep_property_sets.is_some()
+            || !self.drop_property_sets.is_empty()
+            || !self.drop_properties.is_empty();
+        // They repeat the names of sets and properties.
+        dropped.extend(trims_properties.then_some(TEMPLATES));
+        let kept = self
+            .keep_classes
+            .as_ref()
+            .map(|kept| Classes::of(schema, &[kept, &SURROUNDINGS[..]].concat()));
+        let [dropped, objects, sets, properties] =
+            [&dropped[..], &["IfcObject"], &PROPERTY_SETS, &["IfcProperty", "IfcPhysicalQuantity"]]
+                .map(|names| Classes::of(schema, names));
+        let is_dropped = |record| {
+            dropped.includes(record)
+                || kept.as_ref().is_some_and(|kept| {
+                    objects.includes(record) && !kept.includes(record) && !record.is_a("IfcProject")
+                })
+                || (trims_properties && sets.includes(record) && self.drops_set(record))
+                || (!self.drop_properties.is_empty()
+                    && properties.includes(record)
+                    && self.drops_property(record))
+        };
+        choice
+            .banned
+            .par_iter_mut()
+            .enumerate()
+            .for_each(|(record, banned)| *banned |= is_dropped(model.at(record as u32)));
+        for (cleared, entity) in choice.cleared.by_entity.iter_mut().zip(schema.entities()) {
+            let places = (0..entity.attributes.len()).filter(|&place| self.clears(entity, place));
+            *cleared = places.map(bit).sum();
+        }
+        self.clear_by_class(model, choice);
+    }
+
+    /// A set without a name, as the predefined ones mostly are, goes by its class.
+    fn drops_set(&self, set: Instance<'_>) -> bool {
+        let name = set.attributes().text("Name");
+        let name = name.as_deref().or(set.entity().map(|entity| entity.name)).unwrap_or_default();
+        self.drop_property_sets.matches(name)
+            || self.keep_property_sets.as_ref().is_some_and(|kept| !kept.matches(name))
+    }
+
+    fn drops_property(&self, property: Instance<'_>) -> bool {
+        let name = property.attributes().text("Name").unwrap_or_default();
+        let holders = property.sources().iter().map(|&holder| property.model().at(holder));
+        let mut sets = holders.filter_map(|holder| holder.attributes().text("Name"));
+        self.drop_properties.matches(&name)
+            || sets.any(|set| self.drop_properties.matches(&format!("{set}.{name}")))
+    }
+
+    fn clears(&self, entity: &Entity, place: usize) -> bool {
+        let name = entity.attributes[place].name;
+        let is_geometry = GEOMETRY_ATTRIBUTES.contains(&name);
+        // Property sets are known by their names.
+        let is_described =
+            entity.is_a("IfcRoot") && !(name == "Name" && entity.is_a("IfcPropertyDefinition"));
+        let is_unlisted = |kept: &Vec<AttributeName>| {
+            !kept
+                .iter()
+                .any(|own| own.name == name && own.class.is_none_or(|class| entity.is_a(class)))
+        };
+        let is_plain = !is_geometry && !STRUCTURE.contains(&name) && !name.ends_with("Axes");
+        let may_go =
+            entity.is_a("IfcObjectDefinition") && is_plain && entity.attributes[place].is_optional;
+        (self.drops_geometry && is_geometry && entity.is_a("IfcRoot"))
+            || (is_described
+                && self.drop_attributes.iter().any(|own| own.class.is_none() && own.name == name))
+            || ((may_go || name == "OwnerHistory")
+                && self.keep_attributes.as_ref().is_some_and(is_unlisted))
+    }
+
+    fn clear_by_class(&self, model: &Model, choice: &mut Choice) {
+        for AttributeName { class, name } in &self.drop_attributes {
+            let Some(class) = class.map(|class| Classes::of(model.schema(), &[class])) else {
+                continue;
+            };
+            model
+                .instances()
+                .filter(|&record| class.includes(record))
+                .for_each(|record| choice.cleared.add(record, name));
+        }
+    }
+}

@@ -1,0 +1,51 @@
+//! The short form of a view: a selection, then a view of what was selected. It follows the GMSD of
+//! Weise, Katranuschkov and Scherer.
+
+mod filter;
+mod node;
+mod selection;
+
+use super::filter::Filter;
+use super::selection::Selection;
+use super::{Choice, ViewError};
+use crate::ifc::Model;
+use node::Node;
+use serde_json::Value;
+
+pub const SCHEMA: &str = include_str!("../../../vocab/view.schema.json");
+
+const KEYS: [&str; 5] = ["$schema", "name", "description", "select", "view"];
+
+pub struct Subset {
+    pub source: Value,
+    pub queries: Vec<String>,
+    selection: Selection,
+    filter: Filter,
+}
+
+impl Subset {
+    pub fn read(text: &str) -> Result<Self, ViewError> {
+        let mut source = node::parse(text)?;
+        let (mut selection, mut filter) = (Selection::All(Vec::new()), Filter::default());
+        let mut reader = selection::Reader::default();
+        for (key, node) in Node::root(&source).fields(&KEYS)? {
+            match key {
+                "select" => selection = reader.read(&node)?,
+                "view" => filter = filter::read(&node)?,
+                _ => _ = node.text()?,
+            }
+        }
+        source.as_object_mut().map(|fields| fields.shift_remove("$schema"));
+        Ok(Self { source, queries: reader.queries, selection, filter })
+    }
+
+    pub fn choose(&self, model: &Model, answers: &[Vec<u32>], choice: &mut Choice) {
+        self.selection.apply(model, answers, choice);
+        self.filter.apply(model, choice);
+    }
+}
+
+#[cfg(test)]
+pub fn keys() -> Vec<&'static str> {
+    [&KEYS[..], &selection::KEYS, &selection::COMPARISONS, &filter::KEYS].concat()
+}

@@ -1,0 +1,167 @@
+//! What an mvdXML view chooses in a model. Roots are evaluated in parallel, and so are their instances.
+
+use super::comparing::Census;
+use super::reaching::Reach;
+use super::rules::Condition;
+use super::{Concept, Demand, Mvd, Root};
+use crate::ifc::{Instance, Model};
+use crate::views::Choice;
+use crate::views::classes::Classes;
+use foldhash::HashSet;
+use rayon::prelude::*;
+use std::collections::BTreeSet;
+
+/// Official views put the concepts that all objects share on these, and do not mean to select all objects.
+const GENERAL: [&str; 3] = ["IfcRoot", "IfcObjectDefinition", "IfcObject"];
+
+/// A root, and the objects that it applies to.
+struct Applied<'m> {
+    root: &'m Root,
+    objects: Vec<Instance<'m>>,
+}
+
+/// For each root, the causes for which something could not be evaluated.
+type Faults = parking_lot::Mutex<BTreeSet<String>>;
+
+impl Mvd {
+    pub fn choose(&self, model: &Model, choice: &mut Choice) {
+        let (objects, faults) =
+            (model.instances_of("IfcObjectDefinition").collect::<Vec<_>>(), Faults::default());
+        let mut applied: Vec<_> = self
+            .roots
+            .par_iter()
+            .map(|root| Applied::new(root, model, &objects, &faults))
+            .collect();
+        let selecting = applied.iter().filter(|own| self.selects(own.root));
+        let mut selected: HashSet<_> =
+            selecting.flat_map(|own| &own.objects).map(|own| own.position()).collect();
+        let overridden = overridden(&applied);
+
+        // An object may be reached by another's concept, and its own exclusions hold all the same.
+        let (excluded, unsure) = self.follow(&applied, &overridden, Demand::Excluded, &faults);
+        applied
+            .iter_mut()
+            .for_each(|own| own.objects.retain(|object| selected.contains(&object.position())));
+        let (reached, _) = self.follow(&applied, &overridden, Demand::Wanted, &faults);
+        selected.extend(reached.iter().flat_map(|own| &own.objects));
+        choice.selected = selected.into_iter().collect();
+        choice.selected.sort_unstable();
+
+        choice.ban(unsure.into_iter().filter(|&own| !model.at(own).is_a("IfcProject")));
+        for reach in excluded {
+            choice.ban(reach.excluded);
+            reach
+                .excluded_attributes
+                .into_iter()
+                .for_each(|(owner, name)| choice.cleared.add(model.at(owner), name));
+        }
+        let mut wanted = self.roots.iter().flat_map(|root| self.concepts(root, Demand::Wanted));
+        if wanted.any(|(_, condition)| condition.template.reaches_property_sets) {
+            let asked_for: HashSet<_> = reached.iter().flat_map(|own| &own.property_sets).collect();
+            let sets = model.instances_of("IfcPropertySetDefinition");
+            choice.ban(
+                sets.filter(|own| !asked_for.contains(&own.position()) && !own.is_georeference())
+                    .map(Instance::position),
+            );
+        }
+        choice.warnings.extend(faults.into_inner().into_iter().chain(self.warnings.clone()));
+    }
+
+    fn selects(&self, root: &Root) -> bool {
+        let is_general = |root: &Root| {
+            root.applicability.is_none() && root.entity.is_some_and(|own| GENERAL.contains(&own))
+        };
+        let is_in_exchange = |concept| self.demand(concept) == Some(Demand::Wanted);
+        (!is_general(root) || self.roots.iter().all(is_general))
+            && (self.exchange.is_none() || root.concepts.iter().any(is_in_exchange))
+    }
+
+    /// One that names no exchange belongs to all.
+    fn concepts<'a>(
+        &'a self,
+        root: &'a Root,
+        demand: Demand,
+    ) -> impl Iterator<Item = (&'a Concept, &'a Condition)> {
+        let demand_of = |concept: &Concept| {
+            self.demand(concept).or(concept.requirements.is_empty().then_some(Demand::Wanted))
+        };
+        root.concepts
+            .iter()
+            .filter(move |own| demand_of(own) == Some(demand))
+            .filter_map(|own| Some((own, own.condition.as_ref()?)))
+    }
+
+    /// With the objects on which a concept could not be evaluated.
+    fn follow(
+        &self,
+        applied: &[Applied<'_>],
+        overridden: &HashSet<(&str, u32)>,
+        demand: Demand,
+        faults: &Faults,
+    ) -> (Vec<Reach>, Vec<u32>) {
+        let concepts: Vec<_> = applied
+            .iter()
+            .flat_map(|own| self.concepts(own.root, demand).map(move |concept| (own, concept)))
+            .collect();
+        let parts = concepts.into_par_iter().flat_map(|(applied, (concept, condition))| {
+            let census: Census = condition.census(&applied.objects);
+            applied.objects.par_iter().fold(
+                <(Reach, Vec<u32>)>::default,
+                move |(mut reach, mut unsure), &object| {
+                    let outcome = match demand {
+                        _ if overridden
+                            .contains(&(concept.identity.uuid.as_str(), object.position())) =>
+                        {
+                            Ok(())
+                        }
+                        Demand::Excluded => reach.exclude(condition, object, &census),
+                        _ => reach.include(condition, object, &census),
+                    };
+                    if let Err(cause) = outcome {
+                        let result = if demand == Demand::Excluded {
+                            "leaves its objects out"
+                        } else {
+                            "is followed only in part"
+                        };
+                        faults.lock().insert(format!(
+                            "the concept \"{:.80}\" {result}: {cause}",
+                            concept.identity.name
+                        ));
+                        unsure.push(object.position());
+                    }
+                    (reach, unsure)
+                },
+            )
+        });
+        let (reached, unsure): (Vec<_>, Vec<_>) = parts.unzip();
+        (reached, unsure.concat())
+    }
+}
+
+impl<'m> Applied<'m> {
+    fn new(root: &'m Root, model: &Model, all: &[Instance<'m>], faults: &Faults) -> Self {
+        let classes = Classes::of(model.schema(), root.entity.as_slice());
+        let objects: Vec<_> = all.iter().copied().filter(|&own| classes.includes(own)).collect();
+        let Some(condition) = &root.applicability else { return Self { root, objects } };
+        let census = condition.census(&objects);
+        let applies = |object: &Instance<'_>| {
+            condition.holds(*object, &census).unwrap_or_else(|cause| {
+                faults.lock().insert(format!(
+                    "the root \"{:.80}\" leaves objects out: {cause}",
+                    root.identity.name
+                ));
+                false
+            })
+        };
+        Self { root, objects: objects.into_par_iter().filter(applies).collect() }
+    }
+}
+
+/// The UUID of each concept that another replaces, with each object for which it does.
+fn overridden<'m>(applied: &[Applied<'m>]) -> HashSet<(&'m str, u32)> {
+    let pairs = applied.iter().flat_map(|own| {
+        let bases = own.root.concepts.iter().filter_map(|concept| concept.overrides.as_deref());
+        bases.flat_map(|base| own.objects.iter().map(move |object| (base, object.position())))
+    });
+    pairs.collect()
+}

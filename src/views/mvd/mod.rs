@@ -1,0 +1,85 @@
+//! mvdXML 1.0 to 1.2. A slip in a file is a warning, and makes only the rules that rest on it unevaluable.
+
+mod choosing;
+mod comparing;
+mod expression;
+mod grammar;
+mod matching;
+mod outline;
+mod reaching;
+mod read;
+mod rules;
+mod template;
+
+use super::{ViewError, names};
+use rules::Condition;
+
+/// `Err` if it cannot be evaluated, with the cause.
+type Verdict = Result<bool, String>;
+
+pub struct Mvd {
+    identity: Identity,
+    /// Each with the entities that it applies to.
+    templates: Vec<(Identity, String)>,
+    exchanges: Vec<Identity>,
+    /// Of all the file's model views.
+    roots: Vec<Root>,
+    /// The UUIDs of the exchange requirement that the view is narrowed to.
+    exchange: Option<Vec<String>>,
+    warnings: Vec<String>,
+}
+
+struct Identity {
+    uuid: String,
+    name: String,
+}
+
+struct Root {
+    identity: Identity,
+    /// `None` if no schema has it.
+    entity: Option<&'static str>,
+    applicability: Option<Condition>,
+    concepts: Vec<Concept>,
+}
+
+struct Concept {
+    identity: Identity,
+    /// The UUID of the inherited concept that it replaces.
+    overrides: Option<String>,
+    /// `None` for one that only switches an inherited concept off.
+    condition: Option<Condition>,
+    /// Each with the UUID of its exchange requirement.
+    requirements: Vec<(String, Demand)>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Demand {
+    Irrelevant,
+    Wanted,
+    Excluded,
+}
+
+impl Mvd {
+    pub fn for_exchange(self, name: &str) -> Result<Self, ViewError> {
+        let is_meant = |own: &&Identity| {
+            [&own.name, &own.uuid].iter().any(|own| own.eq_ignore_ascii_case(name.trim()))
+        };
+        let uuids: Vec<_> =
+            self.exchanges.iter().filter(is_meant).map(|own| own.uuid.clone()).collect();
+        if uuids.is_empty() {
+            let hint = names::hint(name, self.exchanges.iter().map(|own| own.name.as_str()));
+            return Err(ViewError::new(format!(
+                "the view has no exchange requirement {name:.80}{hint}"
+            )));
+        }
+        Ok(Self { exchange: Some(uuids), ..self })
+    }
+
+    /// `None` if it says nothing of the chosen exchange. Where exchanges disagree, exclusion wins.
+    fn demand(&self, concept: &Concept) -> Option<Demand> {
+        let applies = |uuid: &String| {
+            uuid.is_empty() || self.exchange.as_ref().is_none_or(|chosen| chosen.contains(uuid))
+        };
+        concept.requirements.iter().filter(|own| applies(&own.0)).map(|own| own.1).max()
+    }
+}
