@@ -28,8 +28,12 @@ def faults(file: Path) -> set[tuple[str, str]]:
     """Each record, with the attribute that is wrong in it."""
     model, log = opened(file), ifcopenshell.validate.json_logger()
     ifcopenshell.validate.validate(model, log)
+    # For a fault of a whole record, the logger still names the attribute of the fault before.
     return {
-        (name_of(own["instance"]) if own.get("instance") else "", str(own.get("attribute")))
+        (
+            name_of(own["instance"]) if own.get("instance") else "",
+            "" if own["message"].startswith("On instance") else str(own.get("attribute")),
+        )
         for own in log.statements
     }
 

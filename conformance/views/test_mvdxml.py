@@ -9,6 +9,8 @@ from models import CORPUS, FILES, REPOSITORY
 
 FOLDER = CORPUS / "mvdxml"
 IFC4 = [own for own in FILES if re.search(rb"SCHEMA\s*\(\s*\(\s*'IFC4'", own.read_bytes()[:9999])]
+# Two of the walls have no name in the file.
+WALL_NUMBERS = {666: "001", 589: "002", 278: "003", 161: "004", 435: "005", 513: "009", 354: "012"}
 WALLS_BY_ROOT = {
     "External loadbearing wall": "002",
     "External shear wall": "003",
@@ -45,11 +47,7 @@ def test_the_reference_view_has_the_elements_and_their_standard_properties(extra
 def test_an_exchange_requirement_narrows_the_reference_view(extract):
     house, view = REPOSITORY / "examples/house.ifc", FOLDER / "IFC4_ReferenceView_V1-2.mvdxml"
     whole = extract(house, view)[1]["selected"]
-    assert (
-        0
-        < extract(house, view, "--exchange", "Structural Reference Exchange")[1]["selected"]
-        < whole
-    )
+    assert 0 < extract(house, view, "--exchange", "MEP Reference Exchange")[1]["selected"] < whole
 
 
 @pytest.mark.parametrize("name", WALLS_BY_ROOT)
@@ -59,5 +57,5 @@ def test_an_applicability_selects_the_walls_of_its_authors_table(extract, tmp_pa
     roots[:] = [own for own in roots if own.get("name").endswith(f" : {name}")][:1]
     tree.write(tmp_path / "view.mvdxml")
     found, _ = extract(FOLDER / "xbim_unit_test.ifc", tmp_path / "view.mvdxml")
-    names = sorted(own.Name.removeprefix("Wand-") for own in found.by_type("IfcWall"))
+    names = sorted(WALL_NUMBERS[own.id()] for own in found.by_type("IfcWall"))
     assert " ".join(names) == WALLS_BY_ROOT[name]

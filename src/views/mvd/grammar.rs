@@ -1,5 +1,5 @@
 //! The rule grammar of mvdXML 1.2, which also takes 1.0's `Name=Value;` and what real files add:
-//! dots in RuleIDs, values without quotes, and a `;` at the end. AND binds tighter than the others.
+//! dots and spaces in RuleIDs, values without quotes, and a `;` at the end. AND binds tighter than the others.
 
 use super::expression::{Benchmark, Expression, Metric, Operand, Operator, Term};
 use regex::RegexBuilder;
@@ -107,7 +107,9 @@ impl<'a> Parser<'a> {
     }
 
     fn operand(&mut self) -> Result<Operand, String> {
-        let name = self.word();
+        let word = self.word();
+        let phrase = self.rest.split(['[', '=', '!', '<', '>']).next().map(str::trim_end);
+        let name = phrase.filter(|own| (self.lookup)(own).is_some()).unwrap_or(word);
         self.rest = &self.rest[name.len()..];
         let metric = METRICS.into_iter().find(|(symbol, _)| self.symbol(symbol)).map(|own| own.1);
         let steps = match (self.lookup)(name) {

@@ -9,7 +9,7 @@ fn walls_where(path: &str, rules: &str) -> Extracted {
 
 fn general() -> String {
     format!(
-        "Name=Name|Tag=Tag|PredefinedType=Kind|IsTypedBy=Types>IfcRelDefinesByType>RelatingType=Type>IfcWallType>Name=T.Name|{PROPERTIES}"
+        "Name=Name|Tag=Tag|PredefinedType=Kind|Tag=Own Tag|IsTypedBy=Types>IfcRelDefinesByType>RelatingType=Type>IfcWallType>Name=T.Name|{PROPERTIES}"
     )
 }
 
@@ -45,6 +45,7 @@ fn the_grammar_has_its_metrics_and_operators() {
         ("Name='A' nor Tag='T2'", "B"),
         ("Name[Value]<T.Name[Value]", "B,C"),
         ("Type=IfcTypeProduct;T.Name=Outer;Tag=;", "B,C"),
+        ("Own Tag=T2;", "C"),
         ("Set=Costs;Value=4711;", "A,B"),
     ];
     for (text, walls) in cases {
