@@ -91,7 +91,7 @@ fn answers(view: &View, model: &Model, base: &str) -> Result<Vec<Vec<u32>>, Box<
     };
     let answer = |text: &String| {
         let values = query::first_column(
-            &query::with_known_prefixes(text),
+            text,
             searchable.graph.clone(),
             &budget,
         );

@@ -69,14 +69,12 @@ impl Conventions for Triggers {
             }
             (Area::Local, _) => return project::restore_topics_link(edit, resource),
             (Area::Imports, _) if resource.kind == Kind::Binary => vec![Task::ImportBcf],
-            (Area::Views { .. }, _) if resource.kind == Kind::Binary => {
+            (Area::Views { .. }, _) if !resource.path.is_container() => {
+                // At once, since the view may have been narrowed.
+                project::withdraw_view(edit, &project, resource)?;
                 let models = project::models_of(edit, &project)?;
-                return models
-                    .iter()
-                    .try_for_each(|model| apply_view(edit, &project, &resource.path, model));
-            }
-            (Area::Views { .. }, _) if resource.kind == Kind::Document && !is_new => {
-                return project::withdraw_view(edit, &project, resource);
+                let mut models = models.iter().filter(|_| resource.kind == Kind::Binary);
+                return models.try_for_each(|model| apply_view(edit, &project, &resource.path, model));
             }
             (_, Some(history)) => {
                 history.check_room()?;

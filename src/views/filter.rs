@@ -4,6 +4,7 @@ use super::choice::{Choice, bit};
 use super::classes::Classes;
 use super::pattern::Patterns;
 use crate::ifc::{Entity, Instance, Model};
+use foldhash::HashSet;
 use rayon::prelude::*;
 
 const GEOMETRY_ATTRIBUTES: [&str; 7] = [
@@ -92,10 +93,17 @@ impl Filter {
 
     fn drops_property(&self, property: Instance<'_>) -> bool {
         let name = property.attributes().text("Name").unwrap_or_default();
-        let holders = property.sources().iter().map(|&holder| property.model().at(holder));
-        let mut sets = holders.filter_map(|holder| holder.attributes().text("Name"));
+        let (mut seen, mut holders) = (HashSet::default(), property.sources().to_vec());
+        while let Some(holder) = holders.pop().map(|own| property.model().at(own)) {
+            if holder.property_members().is_none() || !seen.insert(holder.position()) {
+                continue;
+            } else if holder.attributes().text("Name").is_some_and(|set| self.drop_properties.matches(&format!("{set}.{name}"))) {
+                return true;
+            }
+            // A complex property lies in a set itself.
+            holders.extend(holder.sources());
+        }
         self.drop_properties.matches(&name)
-            || sets.any(|set| self.drop_properties.matches(&format!("{set}.{name}")))
     }
 
     fn clears(&self, entity: &Entity, place: usize) -> bool {

@@ -64,8 +64,8 @@ impl Pods {
         graph: Arc<Graph>,
         text: &str,
     ) -> Result<Vec<String>, PodError> {
-        let text = query::with_known_prefixes(text);
-        self.evaluate(None, &text.clone(), move |_, budget| {
+        let (whole, text) = (query::with_known_prefixes(text), text.to_owned());
+self.evaluate(None, &whole, move |_, budget| {
             Ok(query::first_column(&text, graph, budget)?)
         })
         .await

@@ -8,7 +8,7 @@ use oxrdf::Term;
 use spareval::{QueryDatasetSpecification, QueryResults};
 use std::sync::Arc;
 
-/// All on its first line, so that errors keep their lines.
+/// What to rehearse for [`first_column`].
 pub fn with_known_prefixes(text: &str) -> String {
     PREFIXES
         .iter()
@@ -17,13 +17,13 @@ pub fn with_known_prefixes(text: &str) -> String {
         .collect()
 }
 
-/// The IRIs and texts in the first column of a SELECT over `graph` alone. See [`Query::parse`].
+/// The IRIs and texts in the first column of a SELECT over `graph` alone, with our prefixes. See [`Query::parse`].
 pub fn first_column(
     text: &str,
     graph: Arc<Graph>,
     budget: &Budget,
 ) -> Result<Vec<String>, QueryError> {
-    let (query, mut dataset) = (Query::parse(text, REHEARSAL_URL)?, Dataset::default());
+    let (query, mut dataset) = (Query::with_prefixes(text, REHEARSAL_URL, PREFIXES)?, Dataset::default());
     dataset.add_graph(graph, REHEARSAL_URL, Role { in_default: true, named: false }, "");
     budget.enforce(|| {
         let evaluator = guards::evaluator();

@@ -18,6 +18,7 @@ pub use results::{ResultFormat, TABLE_FORMATS};
 pub use service::Endpoints;
 
 use super::Dataset;
+use super::vocab::Prefix;
 use spareval::QueryDatasetSpecification;
 use spargebra::SparqlParser;
 use spargebra::algebra::GraphPattern;
@@ -53,12 +54,15 @@ pub struct ChosenGraphs {
 impl Query {
     /// Cannot be interrupted: see [`Query::rehearse`] before giving it a stranger's text.
     pub fn parse(text: &str, base_url: &str) -> Result<Self, QueryError> {
+        Self::with_prefixes(text, base_url, &[])
+    }
+
+    fn with_prefixes(text: &str, base_url: &str, prefixes: &[Prefix]) -> Result<Self, QueryError> {
         let text = text.trim_start_matches('\u{feff}');
         let invalid = |cause: &dyn std::fmt::Display| {
             QueryError::Invalid(format!("invalid SPARQL query: {cause}"))
         };
-        let parser =
-            SparqlParser::new().with_base_iri(base_url).map_err(|error| invalid(&error))?;
+        let parser = SparqlParser::new().with_base_iri(base_url).and_then(|parser| prefixes.iter().try_fold(parser, |parser, (name, iri)| parser.with_prefix(*name, *iri))).map_err(|error| invalid(&error))?;
         let mut query = parser.parse_query(text).map_err(|error| invalid(&error))?;
         guards::insert(pattern_of(&mut query));
         Ok(Self(query))

@@ -48,6 +48,13 @@ impl<'m> Plan<'m> {
         }
         self.remove(unwanted(&objects, &wanted, follows));
         objects.retain(|&own| self.is_present(own));
+        // A shape is not valid without a placement.
+        for &object in objects.iter().filter(|own| own.reference("ObjectPlacement").is_some()) {
+            if self.is_cleared(object, "ObjectPlacement") {
+                self.cleared.add(object, "Representation");
+            }
+        }
+        self.remove(self.shapes_of_others(&objects, &selected.iter().copied().collect()));
         Ok(objects)
     }
 
@@ -61,6 +68,24 @@ impl<'m> Plan<'m> {
             }
         }
         found
+    }
+
+    /// A type may hold a shape for each of its occurrences. One that is selected keeps those that are its own.
+    fn shapes_of_others(&self, objects: &[Instance<'m>], selected: &HashSet<u32>) -> Vec<u32> {
+        let users = |representation: Instance<'m>| {
+            representation.inverse("OfProductRepresentation").flat_map(|shape| shape.inverse("ShapeOfProduct"))
+        };
+        let is_shown = |product| self.is_present(product) && !self.is_cleared(product, "Representation");
+        let is_of_others = |owner: Instance<'m>, map: Instance<'m>| {
+            let placed: Vec<_> = map.inverse("MapUsage").flat_map(|item| item.referrers("IfcRepresentation", "Items")).collect();
+            let mut products: Vec<_> = map.reference("MappedRepresentation").into_iter().flat_map(users).collect();
+            let is_owned = !products.is_empty();
+            products.extend(placed.iter().copied().flat_map(users));
+            let is_nested = placed.iter().any(|&own| users(own).next().is_none());
+            (is_owned || !selected.contains(&owner.position())) && !is_nested && !products.is_empty() && !products.into_iter().any(is_shown)
+        };
+        let maps = objects.iter().flat_map(|&own| own.references("RepresentationMaps").filter(move |&map| is_of_others(own, map)));
+        maps.map(Instance::position).collect()
     }
 
     /// IFC2X3 keeps a task's times in an object, which a relationship with the schedule holds.

@@ -11,7 +11,7 @@ pub fn write(plan: &Plan<'_>, is_kept: &[bool], mut additions: Additions) -> (Ve
     let (mut file, mut count) = (plan.model.anonymous_file_start().into_bytes(), 0);
     for record in plan.model.instances().filter(|record| is_kept[record.position() as usize]) {
         let is_changed = record.is_flawed()
-            || plan.cleared.of(record) != 0
+            || plan.cleared.of(record) != 0 || general_case(plan, record).is_some()
             || record.targets().0.iter().any(|&target| !is_kept[target as usize])
             || additions.placements.contains_key(&record.position());
         file.push(b'\n');
@@ -61,5 +61,19 @@ fn trimmed(
             *value = additions.anonymous_history();
         }
     }
-    Some(spell_record(record.id(), entity.name, &values))
+    // A user-defined kind must be named, if only by empty text.
+    let [kind, name] = [&["PredefinedType"][..], &["ObjectType", "ElementType"]].map(|names| names.iter().find_map(|own| entity.position(own)));
+    if let Some(name) = name.filter(|&own| cleared & bit(own) != 0 && own < values.len())
+        && kind.and_then(|own| values.get(own)?.as_str()) == Some("USERDEFINED")
+    {
+        values[name] = Value::Text("".into());
+    }
+    Some(spell_record(record.id(), general_case(plan, record).unwrap_or(entity.name), &values))
+}
+
+/// The supertype for one such as `IfcWallStandardCase`, once it has lost the materials that make it so.
+fn general_case(plan: &Plan<'_>, record: Instance<'_>) -> Option<&'static str> {
+    let entity = record.entity().filter(|own| own.name.ends_with("StandardCase"))?;
+    let mut materials = record.referrers("IfcRelAssociatesMaterial", "RelatedObjects").peekable();
+    (materials.peek().is_some() && !materials.any(|own| plan.is_present(own))).then(|| entity.lineage[1])
 }

@@ -18,6 +18,8 @@ const GENERAL: [&str; 3] = ["IfcRoot", "IfcObjectDefinition", "IfcObject"];
 struct Applied<'m> {
     root: &'m Root,
     objects: Vec<Instance<'m>>,
+    /// It may apply to these. They are not selected, but its exclusions hold.
+    doubtful: Vec<Instance<'m>>,
 }
 
 /// For each root, the causes for which something could not be evaluated.
@@ -36,12 +38,14 @@ impl Mvd {
         let mut selected: HashSet<_> =
             selecting.flat_map(|own| &own.objects).map(|own| own.position()).collect();
         let overridden = overridden(&applied);
+        applied.iter_mut().for_each(|own| own.objects.extend(&own.doubtful));
 
         // An object may be reached by another's concept, and its own exclusions hold all the same.
         let (excluded, unsure) = self.follow(&applied, &overridden, Demand::Excluded, &faults);
-        applied
-            .iter_mut()
-            .for_each(|own| own.objects.retain(|object| selected.contains(&object.position())));
+        for own in &mut applied {
+            own.objects.truncate(own.objects.len() - own.doubtful.len());
+            own.objects.retain(|object| selected.contains(&object.position()));
+        }
         let (reached, _) = self.follow(&applied, &overridden, Demand::Wanted, &faults);
         selected.extend(reached.iter().flat_map(|own| &own.objects));
         choice.selected = selected.into_iter().collect();
@@ -68,11 +72,13 @@ impl Mvd {
     }
 
     fn selects(&self, root: &Root) -> bool {
-        let is_general = |root: &Root| {
-            root.applicability.is_none() && root.entity.is_some_and(|own| GENERAL.contains(&own))
+        let only_serves = |root: &Root| {
+            let is_general = root.applicability.is_none() && root.entity.is_some_and(|own| GENERAL.contains(&own));
+            let excludes = |concept| self.demand(concept) == Some(Demand::Excluded);
+            is_general || (!root.concepts.is_empty() && root.concepts.iter().all(excludes))
         };
         let is_in_exchange = |concept| self.demand(concept) == Some(Demand::Wanted);
-        (!is_general(root) || self.roots.iter().all(is_general))
+        (!only_serves(root) || self.roots.iter().all(only_serves))
             && (self.exchange.is_none() || root.concepts.iter().any(is_in_exchange))
     }
 
@@ -140,20 +146,23 @@ impl Mvd {
 
 impl<'m> Applied<'m> {
     fn new(root: &'m Root, model: &Model, all: &[Instance<'m>], faults: &Faults) -> Self {
-        let classes = Classes::of(model.schema(), root.entity.as_slice());
+        let Some(entity) = root.entity else { return Self { root, objects: Vec::new(), doubtful: all.into() } };
+        let classes = Classes::of(model.schema(), &[entity]);
         let objects: Vec<_> = all.iter().copied().filter(|&own| classes.includes(own)).collect();
-        let Some(condition) = &root.applicability else { return Self { root, objects } };
+        let Some(condition) = &root.applicability else { return Self { root, objects, doubtful: Vec::new() } };
         let census = condition.census(&objects);
-        let applies = |object: &Instance<'_>| {
-            condition.holds(*object, &census).unwrap_or_else(|cause| {
-                faults.lock().insert(format!(
-                    "the root \"{:.80}\" leaves objects out: {cause}",
-                    root.identity.name
-                ));
-                false
-            })
-        };
-        Self { root, objects: objects.into_par_iter().filter(applies).collect() }
+        let verdicts: Vec<_> = objects.par_iter().map(|&object| condition.holds(object, &census)).collect();
+        let mut applied = Self { root, objects: Vec::new(), doubtful: Vec::new() };
+        for (object, verdict) in objects.into_iter().zip(verdicts) {
+            match verdict {
+                Ok(holds) => applied.objects.extend(holds.then_some(object)),
+                Err(cause) => {
+                    faults.lock().insert(format!("the root \"{:.80}\" does not select some objects: {cause}", root.identity.name));
+                    applied.doubtful.push(object);
+                }
+            }
+        }
+        applied
     }
 }
 

@@ -66,7 +66,13 @@ impl Reach {
         root: Instance<'_>,
         census: &Census,
     ) -> Result<(), String> {
-        if condition.is_void() {
+        if condition.rules().iter().all(|own| !own.1) {
+            return Err("all its rules are negated, so it points at nothing".into());
+        } else if condition.is_void() {
+            let steps = condition.template.root.children.iter();
+            if steps.flat_map(|own| own.children.iter().chain([own])).any(|own| matches!(own.name, Name::Unknown)) {
+                return Err("its template has an unknown name".into());
+            }
             condition
                 .template
                 .root

@@ -94,9 +94,13 @@ impl<'x> Reader<'x> {
             .map_or_else(|| key(concept, "baseConcept"), |own| key(own, "ref"));
         let requirements = concept.items("Requirements", "Requirement").into_iter().map(|own| {
             let demand = match key(own, "requirement").replace(' ', "-").as_str() {
-                "excluded" => Demand::Excluded,
+                "mandatory" | "recommended" | "optional" => Demand::Wanted,
                 "not-relevant" | "not-recommended" => Demand::Irrelevant,
-                _ => Demand::Wanted,
+                "excluded" => Demand::Excluded,
+                other => {
+                    self.library.warn(own, format!("the requirement \"{other:.40}\" is unknown, and counts as excluded"));
+                    Demand::Excluded
+                }
             };
             (key(own, "exchangeRequirement"), demand)
         });

@@ -54,7 +54,7 @@ impl Selection {
         let selected = context.filter(|object| {
             test.holds(object, &context) && (is_product(object) || test.names(object, &context))
         });
-        choice.ban(context.filter(|object| is_product(object) && test.rules_out(object, &context)));
+        choice.ban(context.filter(|object| !object.is_a("IfcProject") && test.rules_out(object, &context)));
         test.add_companions(&selected, &context, &mut choice.companions);
         choice.selected = selected;
     }
@@ -98,7 +98,7 @@ impl Test<'_> {
         }
     }
 
-    /// Whether it asks for `object` by class, name, GlobalId or query, given that it holds.
+    /// Whether it asks for `object` by class, name, GlobalId, place or query, given that it holds.
     fn names(&self, object: Instance<'_>, context: &Context<'_>) -> bool {
         match self {
             Self::All(parts) => {
@@ -108,12 +108,13 @@ impl Test<'_> {
                 parts.iter().any(|part| part.holds(object, context) && part.names(object, context))
             }
             Self::Facet(Facet::Name(_)) => !object.is_a("IfcTypeObject"),
-            Self::Class(_) | Self::Among(_) | Self::Facet(Facet::GlobalId(_)) => true,
+            Self::Facet(Facet::In(_)) => object.is_spatial(),
+ Self::Class(_) | Self::Among(_) | Self::Facet(Facet::GlobalId(_)) => true,
             Self::Not(_) | Self::Facet(_) | Self::Related(..) => false,
         }
     }
 
-    /// Whether a `not` forbids `object`, so that it may not come along as a part or a place either.
+    /// Whether a `not` forbids `object`, so that it may not come along with another either.
     fn rules_out(&self, object: Instance<'_>, context: &Context<'_>) -> bool {
         match self {
             Self::All(parts) => parts.iter().any(|part| part.rules_out(object, context)),
@@ -121,7 +122,11 @@ impl Test<'_> {
                 parts.iter().any(|part| part.rules_out(object, context))
                     && !self.holds(object, context)
             }
-            Self::Not(inner) => inner.holds(object, context),
+            // A storey has a height too, and an opening a width, but such conditions do not mean them.
+            Self::Not(inner) => {
+                let is_element = object.is_a("IfcElement") && !object.is_a("IfcFeatureElement");
+                inner.holds(object, context) && (is_element || inner.names(object, context))
+            }
             _ => false,
         }
     }

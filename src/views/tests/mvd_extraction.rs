@@ -66,3 +66,22 @@ fn a_concept_can_switch_off_an_inherited_one() {
     let found = extracted(&model(WALLS), mvd(&templates(), &roots));
     assert_eq!([10, 11].map(|id| found.record(id).contains("T1")), [false, true]);
 }
+
+#[test]
+fn an_exclusion_with_a_slip_gives_nothing_away_and_selects_nothing() {
+    let costs = rule("Set='Costs'");
+    let roots = [
+        root("IfcElement", &concept("sets", &costs, "a=excluded")),
+        root("IfcWal", &concept("sets", &costs, "a=excluded")),
+        root("IfcWall", &(applicability("tag", &rule("Tga='x'")) + &concept("sets", &costs, "a=excluded"))),
+        root("IfcWall", &concept("sets", &costs, "a=exclude")),
+        root("IfcWall", &concept("slip", "", "a=excluded")),
+        root("IfcWall", &concept("sets", &group("not", &[rule("Set='Common'")]), "a=excluded")),
+    ];
+    let (model, templates) = (model(&format!("{WALLS}\n50 Door D")), templates() + &template("slip", "IfcWall", "IsDefinedBi", ""));
+    for (place, excluding) in roots.iter().enumerate() {
+        let found = extracted(&model, mvd(&templates, &(root("IfcWall", "") + excluding)));
+        assert!(!found.text.contains("4711") && found.count("IfcDoor") == 0, "{place}");
+        assert_eq!((found.count("IfcWall"), found.report.warnings.is_empty()), (if place < 4 { 3 } else { 0 }, place == 0), "{place}");
+    }
+}
