@@ -13,6 +13,7 @@ mod notifications;
 mod pod;
 mod project;
 mod rdf;
+mod revisions;
 mod store;
 mod text;
 mod views;

@@ -114,6 +114,11 @@ pub struct Imported {
 }
 
 impl Topic {
+    pub fn is_open(&self) -> bool {
+        let status = self.topic_status.as_deref().unwrap_or_default();
+        !["closed", "resolved", "done"].iter().any(|own| own.eq_ignore_ascii_case(status))
+    }
+
     pub fn creation(&self) -> (&Date, &User) {
         self.created.or(&self.assumed)
     }

@@ -2,17 +2,16 @@
 
 use super::Outcome;
 use super::convert::default_base;
-use super::files::{read_model, spinner, write_to};
+use super::files::{definition, print_warnings, read_model, spinner, write_json, write_to};
 use crate::ifc::Model;
 use crate::lbd::Searchable;
 use crate::rdf::query::{self, Budget, Cancellation};
-use crate::views::{self, View};
+use crate::views::{SubModel, View};
 use std::error::Error;
-use std::io::Read;
+
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
-const WARNINGS_SHOWN: usize = 10;
 const QUERY_TIME: Duration = Duration::from_secs(600);
 const QUERY_MEMORY_BYTES: usize = 2 << 30;
 
@@ -36,22 +35,15 @@ pub struct Options {
 
 pub fn extract(options: &Options) -> Outcome {
     let progress = spinner()?;
-    let about_view = |error: &dyn Error| format!("{}: {error}", options.view.display());
-    let view = View::read(&view_file(&options.view)?)
-        .and_then(|view| view.for_exchange(options.exchange.as_deref()));
-    let view = view.map_err(|error| about_view(&error))?;
+    let view = read_view(&options.view, options.exchange.as_deref())?;
     let model = read_model(&options.model, &progress)?;
     progress.set_message("extracting");
-    let answers = answers(&view, &model, &default_base(&options.model))
-        .map_err(|error| about_view(&*error))?;
-    let views::SubModel { file, report } =
-        view.extract(&model, &answers).map_err(|error| about_view(&error))?;
+    let SubModel { file, report } = sub_model(&view, &model, &options.model)
+        .map_err(|error| format!("{}: {error}", options.view.display()))?;
     write_to(options.output.as_deref().filter(|path| *path != Path::new("-")), |out| {
         out.write_all(&file)
     })?;
-    if let Some(path) = &options.report {
-        write_to(Some(path), |out| writeln!(out, "{:#}", serde_json::json!(report)))?;
-    }
+    options.report.iter().try_for_each(|path| write_json(Some(path), &report))?;
     progress.finish_and_clear();
     eprintln!(
         "{}: {} selected; {} elements, {} records",
@@ -60,22 +52,18 @@ pub fn extract(options: &Options) -> Outcome {
         report.elements,
         report.instances
     );
-    report.warnings.iter().take(WARNINGS_SHOWN).for_each(|warning| eprintln!("warning: {warning}"));
-    if let more @ 1.. = report.warnings.len().saturating_sub(WARNINGS_SHOWN) {
-        eprintln!("warning: and {more} more, which --report lists");
-    }
+    print_warnings(&report.warnings);
     Ok(())
 }
 
-/// A file of a shipped view's name comes first.
-fn view_file(path: &Path) -> Result<Vec<u8>, String> {
-    if let Some(shipped) = path.to_str().and_then(View::shipped).filter(|_| !path.is_file()) {
-        return Ok(shipped.into());
-    }
-    let mut bytes = Vec::new();
-    let read = std::fs::File::open(path)
-        .and_then(|file| file.take(views::MAX_BYTES as u64 + 1).read_to_end(&mut bytes));
-    read.map(|_| bytes).map_err(|error| format!("cannot read {}: {error}", path.display()))
+pub fn read_view(path: &Path, exchange: Option<&str>) -> Result<View, String> {
+    let view =
+        View::read(&definition(path, View::shipped)?).and_then(|view| view.for_exchange(exchange));
+    view.map_err(|error| format!("{}: {error}", path.display()))
+}
+
+pub fn sub_model(view: &View, model: &Model, path: &Path) -> Result<SubModel, Box<dyn Error>> {
+    Ok(view.extract(model, &answers(view, model, &default_base(path))?)?)
 }
 
 fn answers(view: &View, model: &Model, base: &str) -> Result<Vec<Vec<u32>>, Box<dyn Error>> {
@@ -90,11 +78,7 @@ fn answers(view: &View, model: &Model, base: &str) -> Result<Vec<Vec<u32>>, Box<
         cancellation: Cancellation::default(),
     };
     let answer = |text: &String| {
-        let values = query::first_column(
-            text,
-            searchable.graph.clone(),
-            &budget,
-        );
+        let values = query::first_column(text, searchable.graph.clone(), &budget);
         values.map(|values| searchable.objects(&values))
     };
     std::thread::scope(|scope| {

@@ -3,9 +3,11 @@
 use crate::ifc::Model;
 use crate::store::StoredBody;
 use indicatif::{ProgressBar, ProgressStyle};
-use std::io::{self, BufWriter, Write};
+use std::io::{self, BufWriter, Read, Write};
 use std::path::Path;
 use std::time::Duration;
+
+const WARNINGS_SHOWN: usize = 10;
 
 pub fn read_model(path: &Path, progress: &ProgressBar) -> Result<Model, String> {
     let name = path.display();
@@ -61,5 +63,34 @@ pub fn write_to(
             path.unwrap_or(Path::new("the output")).display()
         )),
         _ => Ok(()),
+    }
+}
+
+/// A view, a mapping or the like: the file, or else what is `shipped` under that name.
+pub fn definition(
+    path: &Path,
+    shipped: fn(&str) -> Option<&'static [u8]>,
+) -> Result<Vec<u8>, String> {
+    if let Some(shipped) = path.to_str().and_then(shipped).filter(|_| !path.is_file()) {
+        return Ok(shipped.into());
+    }
+    let mut bytes = Vec::new();
+    let read = std::fs::File::open(path)
+        .and_then(|file| file.take(crate::views::MAX_BYTES as u64 + 1).read_to_end(&mut bytes));
+    read.map(|_| bytes).map_err(|error| format!("cannot read {}: {error}", path.display()))
+}
+
+pub fn write_json(path: Option<&Path>, report: &impl serde::Serialize) -> Result<(), String> {
+    write_to(path, |out| {
+        serde_json::to_writer_pretty(&mut *out, report)
+            .map_err(io::Error::from)
+            .and_then(|()| writeln!(out))
+    })
+}
+
+pub fn print_warnings(warnings: &[String]) {
+    warnings.iter().take(WARNINGS_SHOWN).for_each(|warning| eprintln!("warning: {warning}"));
+    if let more @ 1.. = warnings.len().saturating_sub(WARNINGS_SHOWN) {
+        eprintln!("warning: and {more} more, which the report lists");
     }
 }

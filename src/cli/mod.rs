@@ -10,6 +10,7 @@ mod files;
 mod geometry;
 mod options;
 mod partners;
+mod revisions;
 mod serve;
 mod staff;
 mod welcome;
@@ -24,6 +25,11 @@ type Outcome = Result<(), Box<dyn std::error::Error>>;
 
 /// Also what clap gives for a wrong command line.
 const BAD_INPUT: u8 = 2;
+
+/// The input is sound, but the answer is no.
+#[derive(Debug, thiserror::Error)]
+#[error("{0}")]
+struct Unsettled(String);
 
 /// A Solid pod server for building data
 #[derive(Parser)]
@@ -52,6 +58,14 @@ enum Command {
     Convert(convert::Options),
     /// Extract the sub-model that a view describes
     Extract(extract::Options),
+    /// Show what changed between two versions of a model
+    Diff(revisions::DiffOptions),
+    /// Bring the edits of a sub-model into the whole model
+    Integrate(revisions::IntegrateOptions),
+    /// Merge versions that were made from one base
+    Merge(revisions::MergeOptions),
+    /// Map a model to another schema, or to other names
+    Map(revisions::MapOptions),
     /// Cut a model's geometry into slices, each an IFC file of its own
     Segment(geometry::SegmentOptions),
     /// Triangulate a model, to binary glTF
@@ -73,6 +87,10 @@ pub fn run() -> ExitCode {
         Command::Demo(options) => block_on(demo::run(options)),
         Command::Convert(options) => convert::convert(&options),
         Command::Extract(options) => extract::extract(&options),
+        Command::Diff(options) => revisions::diff(&options),
+        Command::Integrate(options) => revisions::integrate(&options),
+        Command::Merge(options) => revisions::merge(&options),
+        Command::Map(options) => revisions::map(&options),
         Command::Segment(options) => geometry::segment(&options),
         Command::Mesh(options) => geometry::mesh(&options),
         Command::TriangulateSlices => meshing::serve_triangulations().map_err(Into::into),
@@ -81,7 +99,7 @@ pub fn run() -> ExitCode {
     outcome.map_or_else(
         |error| {
             eprintln!("error: {error}");
-            ExitCode::from(BAD_INPUT)
+            if error.is::<Unsettled>() { ExitCode::FAILURE } else { ExitCode::from(BAD_INPUT) }
         },
         |()| ExitCode::SUCCESS,
     )

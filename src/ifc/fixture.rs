@@ -37,3 +37,25 @@ pub fn seeded(cases: u32) -> proptest::test_runner::Config {
         ..Default::default()
     }
 }
+
+/// Each record is `ID CLASS NAME VALUES...`. It gets a GlobalId, and the attributes from the fifth
+/// on are padded. One that starts with `#` stands as it is.
+pub fn model_in(schema: &str, records: &str) -> Model {
+    let known = read(file(schema, "")).schema();
+    let spelled = records.lines().map(str::trim).filter(|line| !line.is_empty()).map(|line| {
+        if line.starts_with('#') {
+            return line.into();
+        }
+        let mut words = line.split(' ');
+        let [id, class, name] = [(); 3].map(|()| words.next().unwrap());
+        let mut values: Vec<_> = words.collect();
+        values.resize(known.entity(&format!("Ifc{class}")).unwrap().attributes.len() - 4, "$");
+        format!(
+            "#{id}=IFC{}('{id:0>22}',$,'{}',$,{});",
+            class.to_uppercase(),
+            name.replace('~', " "),
+            values.join(",")
+        )
+    });
+    read(file(schema, &spelled.collect::<Vec<String>>().join("\n")))
+}

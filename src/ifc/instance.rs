@@ -45,6 +45,16 @@ impl<'m> Instance<'m> {
         self.model.schema().entity_at(self.record().entity)
     }
 
+    /// Its class as the file spells it, in upper case, also if the schema lacks it.
+    pub fn keyword(self) -> String {
+        let mut lexer = Lexer::new(self.source(), 0);
+        let tokens = std::iter::from_fn(|| lexer.next().ok()).take(4);
+        let word = tokens
+            .into_iter()
+            .find_map(|token| if let Token::Keyword(word) = token { Some(word) } else { None });
+        String::from_utf8_lossy(word.unwrap_or_default()).to_ascii_uppercase()
+    }
+
     /// Its entity's place in [`Schema::entities`](super::Schema::entities), or past their end.
     pub fn entity_number(self) -> usize {
         self.record().entity.into()
@@ -90,12 +100,18 @@ impl<'m> Instance<'m> {
 
     /// The instances that `attribute` refers to, in order, through any depth of lists.
     pub fn references(self, attribute: &str) -> impl Iterator<Item = Self> + use<'m> {
+        self.references_at(
+            self.entity().and_then(|own| own.position(attribute)).unwrap_or(usize::MAX),
+        )
+    }
+
+    /// By the attribute's place.
+    pub fn references_at(self, place: usize) -> impl Iterator<Item = Self> + use<'m> {
         let (targets, holders) = self.model.references.row(self.position);
-        let range = self.position_of(attribute).map_or(0..0, |wanted| {
-            holders.partition_point(|&held| held < wanted)
-                ..holders.partition_point(|&held| held <= wanted)
+        let [from, to] = [0, 1].map(|past| {
+            holders.partition_point(|&held| usize::from(held) < place.saturating_add(past))
         });
-        targets[range].iter().map(move |&target| Self::new(self.model, target))
+        targets[from..to].iter().map(move |&target| Self::new(self.model, target))
     }
 
     pub fn reference(self, attribute: &str) -> Option<Self> {
@@ -125,6 +141,11 @@ impl<'m> Instance<'m> {
             .flat_map(move |inverse| self.referrers(inverse.entity, inverse.attribute))
     }
 
+    /// Empty if it has none.
+    pub fn global_id(self) -> Cow<'m, str> {
+        self.attributes().text("GlobalId").unwrap_or_default()
+    }
+
     /// What this object aggregates or nests.
     pub fn parts(self) -> impl Iterator<Item = Self> + use<'m> {
         let relationships = self.inverse("IsDecomposedBy").chain(self.inverse("IsNestedBy"));
@@ -139,10 +160,6 @@ impl<'m> Instance<'m> {
 
     pub(super) fn record(self) -> &'m Record {
         &self.model.records[self.position as usize]
-    }
-
-    fn position_of(self, attribute: &str) -> Option<u8> {
-        u8::try_from(self.entity()?.position(attribute)?).ok()
     }
 }
 

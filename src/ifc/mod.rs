@@ -4,12 +4,15 @@
 //! Values are parsed only when asked for, and references are followed without parsing at all.
 
 mod associations;
+mod attachments;
 mod dates;
 mod error;
+mod global_id;
 mod header;
 mod instance;
 mod lexer;
 mod model;
+mod placement;
 mod properties;
 mod record;
 mod references;
@@ -24,6 +27,7 @@ mod warnings;
 mod writer;
 
 pub use error::ReadError;
+pub use global_id::derived_global_id;
 pub use instance::{Attributes, Instance};
 pub use model::Model;
 pub use properties::{Property, PropertyShape, Reading};

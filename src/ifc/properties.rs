@@ -53,13 +53,15 @@ impl<'m> Instance<'m> {
     /// The instances in a set or a complex property; `None` for a set such as
     /// `IfcDoorLiningProperties`, whose properties are its attributes.
     pub fn property_members(self) -> Option<impl Iterator<Item = Self>> {
+        self.property_list().map(|list| self.references(list))
+    }
+
+    /// The attribute that holds those.
+    pub fn property_list(self) -> Option<&'static str> {
         let lists =
             ["HasProperties", "Quantities", "HasQuantities", "Properties", "ExtendedProperties"];
         let entity = self.entity()?;
-        lists
-            .into_iter()
-            .find(|list| entity.position(list).is_some())
-            .map(|list| self.references(list))
+        lists.into_iter().find(|list| entity.position(list).is_some())
     }
 }
 

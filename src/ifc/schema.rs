@@ -91,6 +91,8 @@ pub struct Attribute {
     pub declared_by: &'static str,
     pub value_type: Type,
     pub is_optional: bool,
+    /// The schema computes it, and a file has `*`.
+    pub is_derived: bool,
     /// The lower bound of a list or set; else 1.
     pub fewest: usize,
 }
@@ -241,9 +243,15 @@ impl Entity {
             declared_by: name,
             value_type: Type::parse(spelled.trim_start_matches('?')),
             is_optional: spelled.starts_with('?'),
+            is_derived: false,
             fewest:
                 spelled.split(['[', ':']).nth(1).and_then(|bound| bound.parse().ok()).unwrap_or(1),
         }));
+        let derived = || row.get(6).copied().unwrap_or_default().split(' ');
+        entity
+            .attributes
+            .iter_mut()
+            .for_each(|own| own.is_derived |= derived().any(|name| name == own.name));
         entity.inverses.extend(pairs(5).filter_map(|(name, target)| {
             target.split_once('.').map(|(entity, attribute)| Inverse { name, entity, attribute })
         }));
@@ -252,6 +260,10 @@ impl Entity {
 }
 
 impl Type {
+    pub fn is_aggregate(&self) -> bool {
+        matches!(self, Self::Aggregate(..))
+    }
+
     fn parse(spelled: &'static str) -> Self {
         let Some((bounds, element)) = spelled.split_once(']') else {
             return Self::Named(spelled);

@@ -4,19 +4,19 @@
 
 use super::convert_model::{history, in_background};
 use super::failure::Failure;
+use super::inputs::{Inputs, Names, stored_file};
 use super::task::{Conclusion, report_progress};
 use crate::identity::Agent;
 use crate::ifc::Model;
-use crate::lbd::{self, Searchable};
-use crate::pod::{Access, Edit, Modes, PodError, Pods};
+use crate::lbd;
+use crate::pod::{Edit, Modes, PodError, Pods};
 use crate::project::{self, ModelHistory, SubModelFiles};
-use crate::store::{JobRecord, Kind, Resource, ResourcePath};
+use crate::store::{JobRecord, ResourcePath};
 use crate::views::View;
-use bytes::Bytes;
+
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 use std::sync::Arc;
-use tokio::runtime::Handle;
 
 #[derive(Debug, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -48,7 +48,9 @@ pub fn apply_view(pods: &Arc<Pods>, job: &JobRecord, view: &str) -> Result<Concl
     let Some((revision, file, version, upload)) = found else {
         return Ok(Box::new(|_| Ok(superseded)));
     };
-    let mut files = sub_model(pods, &history, upload, &project::read_view(&file)?)?;
+    let model = in_background(|| Model::read(upload))?;
+    let mut files =
+        sub_model(&Inputs::of(pods, job), &history, model, &project::read_view(&file)?)?;
     (files.report["view"], files.report["version"]) = (json!(pods.base.url(&view)), json!(version));
     Ok(Box::new(move |edit| match stored_file(edit, &view)? {
         Some(file) if file.revision == revision => publish(edit, &files, &folder),
@@ -75,51 +77,20 @@ pub fn record_failure(
 }
 
 impl Request {
-    /// Checks the submitter's rights and the names, and makes each URL absolute.
-    pub fn settle(&mut self, access: &Access<'_>, project: &ResourcePath) -> Result<(), PodError> {
-        let (base, models) = (&access.pods.base, project::models_of(access, project)?);
-        let readable = |written: &str| {
-            let url =
-                url::Url::parse(&base.url(project)).and_then(|own| own.join(written.trim())).ok();
-            let path = url.and_then(|url| base.path_of(url.as_str()));
-            let path = path.ok_or_else(|| {
-                PodError::Invalid(format!("{written:.200} is not on this server"))
-            })?;
-            access.require(Modes::READ, &path).map(|_| path)
-        };
-        let mut chosen = Vec::new();
-        for written in self.models.iter().flatten() {
-            let missing =
-                || PodError::Invalid(format!("{written:.200} is not a model of this project"));
-            chosen.push(
-                Some(readable(written)?).filter(|own| models.contains(own)).ok_or_else(missing)?,
-            );
+    pub fn settle(&mut self, names: &Names<'_>) -> Result<(), PodError> {
+        let Names { access, project } = names;
+        let mut readable = Vec::new();
+        for model in project::models_of(access, project)?.iter().filter(|_| self.models.is_none()) {
+            readable.extend(access.may(Modes::READ, model)?.then(|| access.pods.base.url(model)));
         }
-        for model in models.into_iter().filter(|_| self.models.is_none()) {
-            chosen.extend(access.may(Modes::READ, &model)?.then_some(model));
-        }
-        chosen.sort();
-        chosen.dedup();
-        if chosen.is_empty() {
+        let models = self.models.get_or_insert(readable);
+        models.iter_mut().try_for_each(|own| names.model(own, Modes::READ))?;
+        models.sort();
+        models.dedup();
+        if models.is_empty() {
             return Err(PodError::Invalid("there is no model to extract from".into()));
         }
-        self.models = Some(chosen.iter().map(|model| base.url(model)).collect());
-        match &self.view {
-            Value::String(name) if View::shipped(name).is_some() => {}
-            Value::String(written) => {
-                let missing = || PodError::Invalid(format!("there is no view at {written:.200}"));
-                self.view = json!(
-                    base.url(&stored_file(access, &readable(written)?)?.ok_or_else(missing)?.path)
-                );
-            }
-            Value::Object(_) => {}
-            _ => {
-                return Err(PodError::Invalid(
-                    "view must be a JSON view, or the URL of a view".into(),
-                ));
-            }
-        }
-        Ok(())
+        names.definition(&mut self.view, View::shipped)
     }
 
     /// Refuses an invalid view at once, if the request itself holds it.
@@ -131,40 +102,16 @@ impl Request {
         }
     }
 
-    pub fn inputs(&self) -> impl Iterator<Item = &str> {
-        let view = self.view.as_str().filter(|own| View::shipped(own).is_none());
-        self.models.iter().flatten().map(String::as_str).chain(view)
-    }
-
-    pub fn run(&self, pods: &Arc<Pods>, job: &JobRecord) -> Result<Conclusion, Failure> {
-        let submitter = Agent::new(job.submitter.as_deref());
-        let read = |url: &str| {
-            let path = pods.base.path_of(url).ok_or(PodError::NotFound)?;
-            let read = |access: &Access<'_>| {
-                access.require(Modes::READ, &path)?;
-                let file = stored_file(access, &path)?
-                    .ok_or_else(|| PodError::Missing(format!("{url} is gone")))?;
-                Ok((file.path.clone(), access.snapshot.bytes(&file)?))
-            };
-            Handle::current()
-                .block_on(pods.with_groups(|| async { pods.inspect(&submitter, read) }))
-        };
-        let view = match self.view.as_str() {
-            Some(name) => View::shipped(name)
-                .map_or_else(|| read(name).map(|own| own.1), |own| Ok(own.into()))?,
-            None => self.view.to_string().into(),
-        };
-        let view = project::read_view(&view)?
-            .for_exchange(self.exchange.as_deref())
-            .map_err(project::view_refusal)?;
+    pub fn run(&self, inputs: &Inputs<'_>, job: &JobRecord) -> Result<Conclusion, Failure> {
+        let view = inputs.view(&self.view, self.exchange.as_deref())?;
         let (models, mut made) = (self.models.as_deref().unwrap_or_default(), Vec::new());
         for url in models {
-            let (path, upload) = read(url)?;
-            let history = ModelHistory::of(&path).ok_or(PodError::NotFound)?;
-            let files =
-                sub_model(pods, &history, upload, &view).map_err(|failure| failure.about(url))?;
+            let opened = inputs.model(url)?;
+            let history = ModelHistory::of(&opened.resource.path).ok_or(PodError::NotFound)?;
+            let files = sub_model(inputs, &history, opened.model, &view)
+                .map_err(|failure| failure.about(url))?;
             made.push((history, files));
-            report_progress(pods, job, made.len() as f64 / models.len() as f64);
+            report_progress(inputs.pods, job, made.len() as f64 / models.len() as f64);
         }
         let job = job.path.clone();
         Ok(Box::new(move |edit| {
@@ -180,29 +127,15 @@ impl Request {
     }
 }
 
-fn stored_file(access: &Access<'_>, path: &ResourcePath) -> Result<Option<Resource>, PodError> {
-    Ok(access.snapshot.resource(path)?.filter(|own| own.kind == Kind::Binary))
-}
-
 /// Its elements keep the IRIs that they have in the whole model.
 fn sub_model(
-    pods: &Arc<Pods>,
+    inputs: &Inputs<'_>,
     history: &ModelHistory,
-    upload: Bytes,
+    model: Model,
     view: &View,
 ) -> Result<SubModelFiles, Failure> {
-    let (model, base) = (in_background(|| Model::read(upload))?, pods.base.url(&history.derived));
-    let mut answers = Vec::new();
-    if !view.queries().is_empty() {
-        let searchable = in_background(|| Searchable::of(&model, &base));
-        for query in view.queries() {
-            answers.push(searchable.objects(
-                &Handle::current().block_on(pods.first_column(searchable.graph.clone(), query))?,
-            ));
-        }
-    }
-    let extracted =
-        in_background(|| view.extract(&model, &answers)).map_err(project::view_refusal)?;
+    let (pods, base) = (inputs.pods, inputs.pods.base.url(&history.derived));
+    let extracted = inputs.extract(view, &model, &base)?;
     drop(model);
     let ifc = pods.store.blobs.body_of(extracted.file)?;
     let file = ifc.bytes()?;

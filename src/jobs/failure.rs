@@ -1,5 +1,6 @@
 use crate::ifc::ReadError;
 use crate::pod::PodError;
+use crate::text::Refusal;
 use serde_json::{Value, json};
 
 /// Why a run of a job did not finish.
@@ -10,11 +11,17 @@ pub struct Failure {
     status: u16,
     detail: String,
     line: Option<u64>,
+    /// Further members of the problem document.
+    more: Value,
 }
 
 impl Failure {
     pub fn permanent(status: u16, detail: String) -> Self {
-        Self { is_transient: false, status, detail, line: None }
+        Self { is_transient: false, status, detail, line: None, more: Value::Null }
+    }
+
+    pub fn with(self, more: Value) -> Self {
+        Self { more, ..self }
     }
 
     /// For a job with several inputs.
@@ -29,12 +36,23 @@ impl Failure {
         if let Some(line) = self.line {
             problem["line"] = line.into();
         }
+        self.more
+            .as_object()
+            .into_iter()
+            .flatten()
+            .for_each(|(key, value)| problem[key] = value.clone());
         problem
     }
 }
 
 impl From<ReadError> for Failure {
     fn from(error: ReadError) -> Self {
+        Self { line: error.line, ..Self::permanent(422, error.to_string()) }
+    }
+}
+
+impl From<Refusal> for Failure {
+    fn from(error: Refusal) -> Self {
         Self { line: error.line, ..Self::permanent(422, error.to_string()) }
     }
 }
@@ -49,7 +67,9 @@ impl From<PodError> for Failure {
             PodError::Invalid(_) | PodError::Malformed { .. } | PodError::Query(_) => 422,
             _ => 409,
         };
-        Self { is_transient: status == 500, ..Self::permanent(status, error.to_string()) }
+        // Another write came between a job's reading and its writing.
+        let is_transient = status == 500 || matches!(error, PodError::PreconditionFailed(_));
+        Self { is_transient, ..Self::permanent(status, error.to_string()) }
     }
 }
 

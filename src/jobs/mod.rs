@@ -2,13 +2,18 @@
 //! cut short has changed nothing and can simply run again. Imports, geometry and the jobs on
 //! partners commit as they go, and what they repeat changes nothing.
 
+mod checkouts;
+mod compare_versions;
+mod conflicts;
 mod convert_model;
 mod delete_project;
 mod extract;
 mod failure;
 mod import_bcf;
+mod inputs;
 mod mesh_model;
 mod partners;
+mod revise;
 mod status;
 mod task;
 mod triggers;

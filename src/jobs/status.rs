@@ -4,14 +4,27 @@ use super::delete_project;
 use super::task::Task;
 use crate::identity::{Agent, BaseUrl};
 use crate::pod::{Access, Modes, PodError, Pods, Validators};
-use crate::project::partners::check_may_manage;
+
 use crate::store::{JobRecord, JobState, ResourcePath};
 use serde_json::{Value, json};
 use std::sync::Arc;
 use std::time::Duration;
 
-const BY_HAND: [&str; 6] =
-    ["extract", "invite", "join", "remove-partner", "leave", "delete-project"];
+const BY_HAND: [&str; 13] = [
+    "extract",
+    "diff",
+    "restore",
+    "map",
+    "integrate",
+    "merge",
+    "check-out",
+    "check-in",
+    "invite",
+    "join",
+    "remove-partner",
+    "leave",
+    "delete-project",
+];
 
 /// Starts the job that `request` describes, in the `jobs/` of `project`.
 pub async fn submit(
@@ -49,11 +62,7 @@ pub async fn submit(
             return Err(PodError::NotFound);
         }
         let mut task = task?;
-        match &mut task {
-            Task::Extract(request) => request.settle(edit, &project)?,
-            Task::DeleteProject => delete_project::check_rights(edit, &project)?,
-            _ => check_may_manage(edit, &project)?,
-        }
+        task.settle(edit, &project)?;
         edit.start_job(&queue, task.to_json(), &project)
     });
     commit.await

@@ -1,10 +1,14 @@
 //! The kinds of job.
 
 use super::failure::Failure;
-use super::{convert_model, delete_project, extract, import_bcf, mesh_model, partners};
+use super::inputs::{Inputs, Names};
+use super::{
+    checkouts, compare_versions, convert_model, delete_project, extract, import_bcf, mesh_model,
+    partners, revise,
+};
 use crate::identity::BaseUrl;
-use crate::pod::{Edit, PodError, Pods};
-use crate::project::partners::Federation;
+use crate::pod::{Access, Edit, PodError, Pods};
+use crate::project::partners::{Federation, check_may_manage};
 use crate::store::{JobRecord, ResourcePath};
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
@@ -17,7 +21,15 @@ pub enum Task {
     ConvertModel { version: u64 },
     MeshModel { version: u64 },
     ApplyView { view: String },
+    CompareVersions { version: u64 },
     Extract(extract::Request),
+    Diff(revise::Diff),
+    Restore(revise::Restore),
+    Map(revise::Map),
+    Integrate(revise::Integrate),
+    Merge(revise::Merge),
+    CheckOut(checkouts::CheckOut),
+    CheckIn(checkouts::CheckIn),
     ImportBcf,
     DeleteProject,
     Invite { partner: String, group: Option<String> },
@@ -25,6 +37,21 @@ pub enum Task {
     RemovePartner { partner: String },
     Leave { to: Option<String> },
 }
+
+/// Those of any task that may name a file which it reads.
+const INPUT_FIELDS: [&str; 11] = [
+    "model",
+    "models",
+    "old",
+    "new",
+    "base",
+    "versions",
+    "checkout",
+    "subModel",
+    "view",
+    "mapping",
+    "resolutions",
+];
 
 /// How the JSON starts of the jobs that may take long, and that nothing else is to wait for.
 pub const BACKGROUND: &str = r#"{"type":"mesh-model""#;
@@ -42,17 +69,34 @@ impl Task {
             .map_err(|error| Failure::permanent(500, format!("unknown job: {error}")))
     }
 
+    /// Checks that the submitter may start it, and makes the names in it absolute URLs.
+    pub fn settle(&mut self, access: &Access<'_>, project: &ResourcePath) -> Result<(), PodError> {
+        let names = &Names { access, project };
+        match self {
+            Self::Extract(own) => own.settle(names),
+            Self::Diff(own) => own.settle(names),
+            Self::Restore(own) => own.settle(names),
+            Self::Map(own) => own.settle(names),
+            Self::Integrate(own) => own.settle(names),
+            Self::Merge(own) => own.settle(names),
+            Self::CheckOut(own) => own.settle(names),
+            Self::CheckIn(own) => own.settle(names),
+            Self::DeleteProject => delete_project::check_rights(access, project),
+            _ => check_may_manage(access, project),
+        }
+    }
+
     /// What `job` works on. Only those who may read all of it see the job.
     pub fn inputs(job: &JobRecord, base: &BaseUrl) -> Vec<ResourcePath> {
-        match Self::of(job) {
-            Ok(Self::ApplyView { view }) => {
-                [job.input.clone()].into_iter().chain(ResourcePath::parse(&view)).collect()
-            }
-            Ok(Self::Extract(request)) => {
-                request.inputs().filter_map(|url| base.path_of(url)).collect()
-            }
-            _ => vec![job.input.clone()],
+        let task: Value = serde_json::from_str(&job.task).unwrap_or_default();
+        if let Some(view) = task["view"].as_str().filter(|_| task["type"] == "apply-view") {
+            return [job.input.clone()].into_iter().chain(ResourcePath::parse(view)).collect();
         }
+        let values = INPUT_FIELDS.iter().flat_map(|own| {
+            task[own].as_array().map_or(std::slice::from_ref(&task[own]), Vec::as_slice)
+        });
+        let named: Vec<_> = values.filter_map(|own| base.path_of(own.as_str()?)).collect();
+        if named.is_empty() { vec![job.input.clone()] } else { named }
     }
 
     /// Does the slow part, outside any commit.
@@ -61,11 +105,20 @@ impl Task {
         federation: &Arc<Federation>,
         job: &JobRecord,
     ) -> Result<Conclusion, Failure> {
+        let inputs = &Inputs::of(&federation.pods, job);
         match *self {
             Self::ConvertModel { version } => convert_model::run(&federation.pods, job, version),
             Self::MeshModel { version } => mesh_model::run(&federation.pods, job, version),
             Self::ApplyView { ref view } => extract::apply_view(&federation.pods, job, view),
-            Self::Extract(ref request) => request.run(&federation.pods, job),
+            Self::CompareVersions { version } => compare_versions::run(federation, job, version),
+            Self::Extract(ref own) => own.run(inputs, job),
+            Self::Diff(ref own) => own.run(inputs),
+            Self::Restore(ref own) => own.run(inputs),
+            Self::Map(ref own) => own.run(inputs),
+            Self::Integrate(ref own) => own.run(inputs),
+            Self::Merge(ref own) => own.run(federation, inputs, &job.input),
+            Self::CheckOut(ref own) => own.run(inputs, job),
+            Self::CheckIn(ref own) => own.run(federation, inputs, &job.input),
             Self::ImportBcf => import_bcf::run(federation, job),
             Self::DeleteProject => Ok(delete_project::conclusion(job)),
             _ => partners::run(federation, job, self),
@@ -79,6 +132,9 @@ impl Task {
                 convert_model::history(job)?.record_failure(edit, version, error)
             }
             Self::ApplyView { ref view } => extract::record_failure(edit, job, view, error),
+            Self::CompareVersions { version } => convert_model::history(job)?
+                .record_changes(edit, version, &[serde_json::json!({ "error": error })])
+                .map(drop),
             _ => Ok(()),
         }
     }

@@ -74,14 +74,21 @@ impl Conventions for Triggers {
                 project::withdraw_view(edit, &project, resource)?;
                 let models = project::models_of(edit, &project)?;
                 let mut models = models.iter().filter(|_| resource.kind == Kind::Binary);
-                return models.try_for_each(|model| apply_view(edit, &project, &resource.path, model));
+                return models
+                    .try_for_each(|model| apply_view(edit, &project, &resource.path, model));
             }
             (_, Some(history)) => {
                 history.check_room()?;
                 let version = history.latest_version(edit)?;
                 let geometry =
                     (edit.pods.limits.meshing.workers > 0).then_some(Task::MeshModel { version });
-                [Task::ConvertModel { version }].into_iter().chain(geometry).collect()
+                let is_new_version = history.record_upload(edit, version)?;
+                let comparison = is_new_version.then_some(Task::CompareVersions { version });
+                [Task::ConvertModel { version }]
+                    .into_iter()
+                    .chain(geometry)
+                    .chain(comparison)
+                    .collect()
             }
             _ => return Ok(()),
         };

@@ -4,7 +4,7 @@ use super::write_rules::Target;
 use super::{Destination, Edit, PodError, Pods, Preconditions, Upload, UploadPlan, Validators};
 use crate::identity::Agent;
 use crate::rdf::{self, Syntax};
-use crate::store::{Kind, Resource, ResourcePath};
+use crate::store::{Body, Kind, Resource, ResourcePath};
 use std::sync::Arc;
 
 /// How a patch learns that it must be applied anew.
@@ -55,6 +55,32 @@ impl Pods {
             Ok(())
         })
         .await
+    }
+}
+
+impl Edit<'_> {
+    /// As a PUT by this edit's agent, of a file that is not RDF. With `based_on`, only over that
+    /// revision. Returns the jobs that it starts.
+    pub fn write_file(
+        &self,
+        path: &ResourcePath,
+        content_type: &str,
+        body: Body,
+        based_on: Option<i64>,
+    ) -> Result<Vec<ResourcePath>, PodError> {
+        let mut plan = self.pods.plan(
+            Destination::At(path.clone()),
+            Some(content_type),
+            Preconditions::default(),
+        )?;
+        plan.based_on = based_on.map(Some);
+        if body.size > plan.max_bytes {
+            return Err(PodError::TooLarge(format!(
+                "the result is larger than {} bytes",
+                plan.max_bytes
+            )));
+        }
+        Ok(write(self, &self.pods.check_upload(plan, body)?)?.jobs)
     }
 }
 

@@ -120,7 +120,7 @@ pub fn is_named_only(path: &ResourcePath, source: &ResourcePath) -> bool {
         .and_then(|history| path.as_str().strip_prefix(history.derived.as_str())?.split_once('/'));
     match inside {
         Some((folder, rest)) => {
-            matches!(folder, "versions" | "views" | "extracts") && !rest.is_empty()
+            matches!(folder, "versions" | "views" | "extracts" | "checkouts") && !rest.is_empty()
         }
         None => traits(path).is_interpreted,
     }

@@ -1,5 +1,6 @@
 //! Projects: their layout in a pod, their skeleton, the life of a model in them, their issues and their partners.
 
+mod checkouts;
 mod geometry;
 pub mod issues;
 mod layout;
@@ -9,8 +10,9 @@ mod place;
 mod skeleton;
 mod views;
 
+pub use checkouts::Checkout;
 pub use geometry::{SegmentFiles, SegmentList, WholeGeometry, segment_iri};
-pub use layout::{is_named_only, partitions, source, traits};
+pub use layout::{STEP_TYPE, is_named_only, partitions, source, traits};
 pub use models::{ModelHistory, Outputs};
 pub use place::{Area, Place};
 pub use skeleton::{create_skeleton, restore_aggregation, restore_topics_link};

@@ -61,6 +61,43 @@ impl ModelHistory {
         edit.copy(latest, &folder.join("model.ifc"), Kind::Binary).map(drop)
     }
 
+    /// Starts the record of what the upload `version` changed, unless it has one or is the first.
+    pub fn record_upload(&self, edit: &Edit<'_>, version: u64) -> Result<bool, PodError> {
+        let is_new = version > 1 && !edit.snapshot.has(&self.changes(version))?;
+        if is_new { self.record_changes(edit, version, &[]).map(|_| true) } else { Ok(false) }
+    }
+
+    /// Writes that record with the fields of `parts`, and returns its path.
+    pub fn record_changes(
+        &self,
+        edit: &Edit<'_>,
+        version: u64,
+        parts: &[Value],
+    ) -> Result<ResourcePath, PodError> {
+        let (path, mut record) = (self.changes(version), self.origin(edit, version)?);
+        parts
+            .iter()
+            .filter_map(Value::as_object)
+            .flatten()
+            .for_each(|(key, value)| record[key] = value.clone());
+        put_report(edit, &path, &record).map(|()| path)
+    }
+
+    /// It lies beside the version that the upload replaced.
+    fn changes(&self, version: u64) -> ResourcePath {
+        self.version(version - 1).join("changes")
+    }
+
+    /// Who uploaded `version`, and when.
+    fn origin(&self, access: &Access<'_>, version: u64) -> Result<Value, PodError> {
+        let upload = self.upload(access, version)?;
+        let created =
+            jiff::Timestamp::from_millisecond(upload.modified).unwrap_or_default().to_string();
+        Ok(
+            json!({ "model": access.pods.base.url(&self.model), "version": version, "author": access.snapshot.author(&upload.path)?, "created": created }),
+        )
+    }
+
     pub fn publish(
         &self,
         edit: &Edit<'_>,
@@ -78,8 +115,11 @@ impl ModelHistory {
         if edit.pods.limits.meshing.workers == 0 {
             self.remove_geometry(edit)?;
         }
-        outputs.report["model"] = json!(edit.pods.base.url(&self.model));
-        outputs.report["version"] = json!(version);
+        self.origin(edit, version)?
+            .as_object()
+            .into_iter()
+            .flatten()
+            .for_each(|(key, value)| outputs.report[key] = value.clone());
         edit.put(&self.derived.join("lbd"), Kind::Graph, "", &outputs.graph_file)?;
         edit.put(&self.derived.join("elements/"), Kind::Subjects, "", &outputs.graph_file)?;
         edit.copy(&self.upload(edit, version)?, &self.derived.join("ifcowl"), Kind::Rendering)?;

@@ -5,7 +5,8 @@ use super::{Area, ModelHistory, Place};
 use crate::pod::{Access, Edit, PodError};
 use crate::rdf::json_triples;
 use crate::store::{Body, Kind, Resource, ResourcePath};
-use crate::views::{View, ViewError};
+use crate::text::Refusal;
+use crate::views::View;
 use oxrdf::Triple;
 use serde_json::Value;
 
@@ -101,7 +102,7 @@ pub fn read_view(file: &[u8]) -> Result<View, PodError> {
     View::read(file).map_err(view_refusal)
 }
 
-pub fn view_refusal(error: ViewError) -> PodError {
+pub fn view_refusal(error: Refusal) -> PodError {
     let cause = format!("invalid view: {error}");
     match error.line {
         None => PodError::Invalid(cause),

@@ -6,7 +6,7 @@ use oxrdf::vocab::xsd;
 use oxrdf::{BlankNode, Literal, NamedNode, NamedOrBlankNode, Term, Triple};
 use serde_json::Value;
 
-const LINK_KEYS: &str = "id submitter inputs model lbd report mesh segments project partner office accessPoint local groups via heir to except keptBack view ifc";
+const LINK_KEYS: &str = "id submitter inputs model lbd report mesh segments project partner office accessPoint local groups via heir to except keptBack view ifc author checkout topics jobs";
 const TIME_KEYS: [&str; 4] = ["created", "modified", "lastContact", "staleSince"];
 
 /// `url` is a `bimpod:{class}`. Each key is a `bimpod:` property, and each inner object a blank node.
@@ -32,6 +32,10 @@ fn describe(
                     Some(whole) => Literal::from(whole).into(),
                     None => Literal::new_typed_literal(number.to_string(), xsd::DOUBLE).into(),
                 },
+                // What a value changed `to` is text, whatever it looks like.
+                Value::String(text) if json.get("from").is_some() => {
+                    Literal::from(text.as_str()).into()
+                }
                 Value::String(text) => text_term(key, text),
                 Value::Object(_) => {
                     let mut node = BlankNode::default();

@@ -100,6 +100,12 @@ impl Snapshot<'_> {
         self.row(select_resources!("parent = ? AND name = ?"), path.split(), Resource::from_row)
     }
 
+    /// The WebID that last wrote it.
+    pub fn author(&self, path: &ResourcePath) -> Result<Option<String>, StoreError> {
+        let sql = "SELECT author FROM resources WHERE parent = ? AND name = ?";
+        Ok(self.row(sql, path.split(), |row| row.get(0))?.flatten())
+    }
+
     pub fn has(&self, path: &ResourcePath) -> Result<bool, StoreError> {
         self.exists("SELECT 1 FROM resources WHERE parent = ? AND name = ?", path.split())
     }
@@ -220,9 +226,7 @@ impl Transaction<'_> {
             self.insert("INSERT INTO bodies (bytes) SELECT bytes FROM bodies WHERE id = ?", [id])
         };
         let inline_body = original.inline_body.map(duplicate).transpose()?;
-        let sql = "SELECT author FROM resources WHERE parent = ? AND name = ?";
-        let author: Option<String> =
-            self.row(sql, original.path.split(), |row| row.get(0))?.flatten();
+        let author = self.author(&original.path)?;
         self.save(
             Resource { path: path.clone(), kind, inline_body, ..original.clone() },
             author.as_deref(),

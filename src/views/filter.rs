@@ -97,7 +97,11 @@ impl Filter {
         while let Some(holder) = holders.pop().map(|own| property.model().at(own)) {
             if holder.property_members().is_none() || !seen.insert(holder.position()) {
                 continue;
-            } else if holder.attributes().text("Name").is_some_and(|set| self.drop_properties.matches(&format!("{set}.{name}"))) {
+            } else if holder
+                .attributes()
+                .text("Name")
+                .is_some_and(|set| self.drop_properties.matches(&format!("{set}.{name}")))
+            {
                 return true;
             }
             // A complex property lies in a set itself.

@@ -4,22 +4,22 @@
 
 mod choice;
 mod classes;
-mod error;
 mod extraction;
 mod filter;
 mod json;
 mod mvd;
-mod names;
+pub mod names;
 mod pattern;
 mod report;
 mod selection;
 
-pub use error::ViewError;
+pub use extraction::{anonymous_history, blank, loose_records, tidy};
 pub use json::SCHEMA;
+pub use pattern::Patterns;
 pub use report::Report;
 
 use crate::ifc::Model;
-use crate::text;
+use crate::text::{self, Refusal};
 use choice::Choice;
 use json::Subset;
 use mvd::Mvd;
@@ -47,20 +47,20 @@ pub struct SubModel {
 
 impl View {
     /// Tells the form by the content.
-    pub fn read(file: &[u8]) -> Result<Self, ViewError> {
+    pub fn read(file: &[u8]) -> Result<Self, Refusal> {
         if file.len() > MAX_BYTES {
-            return Err(ViewError::new(format!("a view may have at most {} MiB", MAX_BYTES >> 20)));
+            return Err(Refusal::new(format!("a view may have at most {} MiB", MAX_BYTES >> 20)));
         }
         let text = text::decode(file);
         Ok(Self(match text.trim_start().bytes().next() {
             Some(b'<') => Form::Mvd(Mvd::read(file)?),
             Some(b'{' | b'/') => Form::Json(Box::new(Subset::read(&text)?)),
             Some(_) => {
-                return Err(ViewError::new(
+                return Err(Refusal::new(
                     "this is not a view: it is neither a JSON object nor mvdXML",
                 ));
             }
-            None => return Err(ViewError::new("the view is empty")),
+            None => return Err(Refusal::new("the view is empty")),
         }))
     }
 
@@ -72,12 +72,12 @@ impl View {
     }
 
     /// Narrows an mvdXML view to one of its exchange requirements, by name or UUID.
-    pub fn for_exchange(self, name: Option<&str>) -> Result<Self, ViewError> {
+    pub fn for_exchange(self, name: Option<&str>) -> Result<Self, Refusal> {
         match (self.0, name) {
             (form, None) => Ok(Self(form)),
             (Form::Mvd(mvd), Some(name)) => Ok(Self(Form::Mvd(mvd.for_exchange(name)?))),
             (Form::Json(_), Some(_)) => {
-                Err(ViewError::new("only an mvdXML view has exchange requirements"))
+                Err(Refusal::new("only an mvdXML view has exchange requirements"))
             }
         }
     }
@@ -98,7 +98,7 @@ impl View {
     }
 
     /// `answers` has, for each query, the positions of the objects that it found.
-    pub fn extract(&self, model: &Model, answers: &[Vec<u32>]) -> Result<SubModel, ViewError> {
+    pub fn extract(&self, model: &Model, answers: &[Vec<u32>]) -> Result<SubModel, Refusal> {
         let mut choice = Choice::new(model);
         match &self.0 {
             Form::Json(subset) => subset.choose(model, answers, &mut choice),

@@ -1,13 +1,16 @@
 //! Checks the names in a view against all three schemas, since a view outlives any one model.
 
 use crate::ifc::{Entity, Release};
+use crate::text::nearest;
+use std::collections::BTreeSet;
+use std::sync::LazyLock;
 
 /// With its proper spelling.
 pub fn entity(name: &str) -> Result<&'static Entity, String> {
     known_entity(name).ok_or_else(|| {
         let prefixed = format!("Ifc{name}");
         let guess = if name.to_ascii_lowercase().starts_with("ifc") { name } else { &prefixed };
-        let hint = hint(guess, entities().map(|entity| entity.name));
+        let hint = nearest(guess, entities().map(|entity| entity.name));
         format!("no IFC schema has the class {name:.80}{hint}")
     })
 }
@@ -41,15 +44,26 @@ pub fn attribute(class: &str, name: &str, may_be_inverse: bool) -> Result<&'stat
         })
     };
     let found = known(true).chain(known(false)).find(|own| own.eq_ignore_ascii_case(name));
-    found.ok_or_else(|| format!("{class} has no attribute {name:.80}{}", hint(name, known(false))))
+    found.ok_or_else(|| {
+        format!("{class} has no attribute {name:.80}{}", nearest(name, known(false)))
+    })
 }
 
-/// Names the nearest of `valid`, as the end of a sentence.
-pub fn hint<'a>(wrong: &str, valid: impl IntoIterator<Item = &'a str>) -> String {
-    let wrong: String = wrong.to_lowercase().chars().take(80).collect();
-    let distance = |own: &&str| strsim::osa_distance(&wrong, &own.to_lowercase());
-    let nearest = valid.into_iter().min_by_key(distance);
-    nearest.map(|nearest| format!("; the nearest is {nearest}")).unwrap_or_default()
+/// An attribute or an inverse one of any class.
+pub fn any_attribute(name: &str) -> Result<&'static str, String> {
+    static ALL: LazyLock<BTreeSet<&str>> = LazyLock::new(|| {
+        entities()
+            .flat_map(|own| {
+                own.attributes
+                    .iter()
+                    .map(|own| own.name)
+                    .chain(own.inverses.iter().map(|own| own.name))
+            })
+            .collect()
+    });
+    ALL.get(name).copied().ok_or_else(|| {
+        format!("no IFC class has the attribute {name:.80}{}", nearest(name, ALL.iter().copied()))
+    })
 }
 
 fn entities() -> impl Iterator<Item = &'static Entity> {

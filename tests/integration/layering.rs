@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-const ROWS: [&[&str]; 10] = [
+const ROWS: [&[&str]; 11] = [
     &["cli"],
     &["web"],
     &["jobs", "notifications"],
@@ -10,6 +10,7 @@ const ROWS: [&[&str]; 10] = [
     &["pod"],
     &["identity"],
     &["store", "net", "meshing"],
+    &["revisions"],
     &["lbd", "geometry", "views"],
     &["ifc", "rdf", "bcf"],
     &["text"],
@@ -22,7 +23,7 @@ const UNKNOWN_TO: [(&[&str], &[&str]); 5] = [
         &["reqwest::Client", "TcpStream"],
     ),
     (
-        &["ifc", "rdf", "bcf", "lbd", "geometry", "views", "text"],
+        &["ifc", "rdf", "bcf", "lbd", "geometry", "views", "revisions", "text"],
         &["std::process", "tokio", "std::fs", "std::net", "async "],
     ),
     (

@@ -65,10 +65,8 @@ impl Pods {
         text: &str,
     ) -> Result<Vec<String>, PodError> {
         let (whole, text) = (query::with_known_prefixes(text), text.to_owned());
-self.evaluate(None, &whole, move |_, budget| {
-            Ok(query::first_column(&text, graph, budget)?)
-        })
-        .await
+        self.evaluate(None, &whole, move |_, budget| Ok(query::first_column(&text, graph, budget)?))
+            .await
     }
 
     fn answer(

@@ -23,7 +23,8 @@ pub fn first_column(
     graph: Arc<Graph>,
     budget: &Budget,
 ) -> Result<Vec<String>, QueryError> {
-    let (query, mut dataset) = (Query::with_prefixes(text, REHEARSAL_URL, PREFIXES)?, Dataset::default());
+    let (query, mut dataset) =
+        (Query::with_prefixes(text, REHEARSAL_URL, PREFIXES)?, Dataset::default());
     dataset.add_graph(graph, REHEARSAL_URL, Role { in_default: true, named: false }, "");
     budget.enforce(|| {
         let evaluator = guards::evaluator();

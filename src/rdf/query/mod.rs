@@ -62,7 +62,14 @@ impl Query {
         let invalid = |cause: &dyn std::fmt::Display| {
             QueryError::Invalid(format!("invalid SPARQL query: {cause}"))
         };
-        let parser = SparqlParser::new().with_base_iri(base_url).and_then(|parser| prefixes.iter().try_fold(parser, |parser, (name, iri)| parser.with_prefix(*name, *iri))).map_err(|error| invalid(&error))?;
+        let parser = SparqlParser::new()
+            .with_base_iri(base_url)
+            .and_then(|parser| {
+                prefixes
+                    .iter()
+                    .try_fold(parser, |parser, (name, iri)| parser.with_prefix(*name, *iri))
+            })
+            .map_err(|error| invalid(&error))?;
         let mut query = parser.parse_query(text).map_err(|error| invalid(&error))?;
         guards::insert(pattern_of(&mut query));
         Ok(Self(query))

@@ -2,12 +2,9 @@
 
 use super::Plan;
 use super::placements::Rebased;
-use crate::ifc::{Instance, Model, Value, spell_record};
+use crate::ifc::{Instance, Model, Value, derived_global_id, spell_record};
 use foldhash::HashMap;
 use std::collections::BTreeMap;
-use xxhash_rust::xxh3::xxh3_128;
-
-const GLOBAL_ID_DIGITS: &[u8] = b"0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz_$";
 
 pub struct Additions {
     pub records: Vec<String>,
@@ -34,23 +31,10 @@ impl Additions {
         Value::Reference(self.last_id)
     }
 
-    /// IFC2X3 demands one of every object.
     pub fn anonymous_history(&mut self) -> Value<'static> {
-        use Value::Null;
-        if let Some(history) = &self.anonymous_history {
-            return history.clone();
-        }
-        let text = |text: &'static str| Value::Text(text.into());
-        let person = self.add("IfcPerson", &[Null, text(""), Null, Null, Null, Null, Null, Null]);
-        let office = self.add("IfcOrganization", &[Null, text(""), Null, Null, Null]);
-        let user = self.add("IfcPersonAndOrganization", &[person, office.clone(), Null]);
-        let program =
-            self.add("IfcApplication", &[office, text(""), text("bimpod"), text("bimpod")]);
-        let action = Value::Enumeration("NOCHANGE".into());
-        let history = self.add(
-            "IfcOwnerHistory",
-            &[user, program, Null, action, Null, Null, Null, Value::Integer(0)],
-        );
+        let known = self.anonymous_history.take();
+        let history = known
+            .unwrap_or_else(|| anonymous_history(&mut |entity, values| self.add(entity, values)));
         self.anonymous_history.insert(history).clone()
     }
 
@@ -95,15 +79,24 @@ impl Additions {
             .and_then(|own| own.attributes.get(1))
             .is_some_and(|own| !own.is_optional);
         let history = if needs_history { self.anonymous_history() } else { Value::Null };
-        // The same for each version of a model, so that it does not show as a change.
-        let seed = format!("{entity} {}", above.attributes().text("GlobalId").unwrap_or_default());
-        let number = xxh3_128(seed.as_bytes());
-        let digits = (0..22)
-            .rev()
-            .map(|place| char::from(GLOBAL_ID_DIGITS[(number >> (6 * place)) as usize & 63]));
+        let global_id = derived_global_id(&format!("{entity} {}", above.global_id()));
         self.add(
             entity,
-            &[Value::Text(digits.collect()), history, Value::Null, Value::Null, first, second],
+            &[Value::Text(global_id.into()), history, Value::Null, Value::Null, first, second],
         );
     }
+}
+
+/// IFC2X3 demands one of every object. `add` makes a record, and returns a reference to it.
+pub fn anonymous_history(
+    add: &mut dyn FnMut(&str, &[Value<'_>]) -> Value<'static>,
+) -> Value<'static> {
+    use Value::Null;
+    let text = |text: &'static str| Value::Text(text.into());
+    let person = add("IfcPerson", &[Null, text(""), Null, Null, Null, Null, Null, Null]);
+    let office = add("IfcOrganization", &[Null, text(""), Null, Null, Null]);
+    let user = add("IfcPersonAndOrganization", &[person, office.clone(), Null]);
+    let program = add("IfcApplication", &[office, text(""), text("bimpod"), text("bimpod")]);
+    let action = Value::Enumeration("NOCHANGE".into());
+    add("IfcOwnerHistory", &[user, program, Null, action, Null, Null, Null, Value::Integer(0)])
 }

@@ -9,11 +9,17 @@ mod additions;
 mod objects;
 mod placements;
 mod roles;
+mod tidying;
 mod writing;
 
+pub use additions::anonymous_history;
+pub use roles::blank;
+pub use tidying::{loose_records, tidy};
+
 use super::choice::{Choice, Cleared, bit};
-use super::{Report, SubModel, ViewError};
+use super::{Report, SubModel};
 use crate::ifc::{Instance, Model};
+use crate::text::Refusal;
 use additions::Additions;
 use foldhash::HashSet;
 use roles::Roles;
@@ -27,23 +33,12 @@ struct Plan<'m> {
     bare: HashSet<u32>,
 }
 
-pub fn extract(model: &Model, choice: Choice) -> Result<SubModel, ViewError> {
+pub fn extract(model: &Model, choice: Choice) -> Result<SubModel, Refusal> {
     let Choice { selected, companions, banned, cleared, mut warnings } = choice;
     let asked: Vec<_> = selected.iter().copied().filter(|&own| !banned[own as usize]).collect();
-    let mut plan = Plan {
-        model,
-        roles: Roles::of(model),
-        is_absent: banned,
-        cleared,
-        bare: HashSet::default(),
-    };
+    let mut plan = Plan::new(model, banned, cleared);
     let objects = plan.settle_objects(&asked, &companions)?;
-
-    let mut additions = Additions::new(model);
-    additions.rebase_placements(&plan, &objects);
-    additions.adopt_orphans(&plan, &objects);
-    let is_kept = plan.reach(&objects, &additions);
-    let (file, instances) = writing::write(&plan, &is_kept, additions);
+    let (file, is_kept, instances) = plan.write(model.anonymous_file_start().into(), &objects, &[]);
 
     let (kept, lost): (Vec<u32>, Vec<u32>) = asked.iter().partition(|&&own| is_kept[own as usize]);
     if kept.is_empty() {
@@ -54,6 +49,31 @@ pub fn extract(model: &Model, choice: Choice) -> Result<SubModel, ViewError> {
 }
 
 impl<'m> Plan<'m> {
+    fn new(model: &'m Model, banned: Vec<bool>, cleared: Cleared) -> Self {
+        Self {
+            model,
+            roles: Roles::of(model),
+            is_absent: banned,
+            cleared,
+            bare: HashSet::default(),
+        }
+    }
+
+    /// The file, which of the model's records are in it, and the number of all its records.
+    fn write(
+        &self,
+        start: Vec<u8>,
+        objects: &[Instance<'m>],
+        others: &[Instance<'m>],
+    ) -> (Vec<u8>, Vec<bool>, usize) {
+        let mut additions = Additions::new(self.model);
+        additions.rebase_placements(self, objects);
+        additions.adopt_orphans(self, objects);
+        let is_kept = self.reach(&[objects, others].concat(), &additions);
+        let (file, count) = writing::write(self, start, &is_kept, additions);
+        (file, is_kept, count)
+    }
+
     fn is_present(&self, record: Instance<'_>) -> bool {
         !self.is_absent[record.position() as usize]
     }

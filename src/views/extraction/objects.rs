@@ -2,7 +2,7 @@
 
 use super::Plan;
 use crate::ifc::Instance;
-use crate::views::ViewError;
+use crate::text::Refusal;
 use foldhash::HashSet;
 
 impl<'m> Plan<'m> {
@@ -11,13 +11,13 @@ impl<'m> Plan<'m> {
         &mut self,
         selected: &[u32],
         companions: &[u32],
-    ) -> Result<Vec<Instance<'m>>, ViewError> {
+    ) -> Result<Vec<Instance<'m>>, Refusal> {
         self.remove(self.forbidden());
         let mut objects: Vec<_> = self.model.instances_of("IfcObjectDefinition").collect();
         let projects = || objects.iter().filter(|own| own.is_a("IfcProject"));
         let project = projects().find(|&&own| self.is_present(own)).copied();
         if project.is_none() && projects().next().is_some() {
-            return Err(ViewError::new(
+            return Err(Refusal::new(
                 "the view drops the IfcProject, or something that it cannot be without",
             ));
         }
@@ -73,18 +73,30 @@ impl<'m> Plan<'m> {
     /// A type may hold a shape for each of its occurrences. One that is selected keeps those that are its own.
     fn shapes_of_others(&self, objects: &[Instance<'m>], selected: &HashSet<u32>) -> Vec<u32> {
         let users = |representation: Instance<'m>| {
-            representation.inverse("OfProductRepresentation").flat_map(|shape| shape.inverse("ShapeOfProduct"))
+            representation
+                .inverse("OfProductRepresentation")
+                .flat_map(|shape| shape.inverse("ShapeOfProduct"))
         };
-        let is_shown = |product| self.is_present(product) && !self.is_cleared(product, "Representation");
+        let is_shown =
+            |product| self.is_present(product) && !self.is_cleared(product, "Representation");
         let is_of_others = |owner: Instance<'m>, map: Instance<'m>| {
-            let placed: Vec<_> = map.inverse("MapUsage").flat_map(|item| item.referrers("IfcRepresentation", "Items")).collect();
-            let mut products: Vec<_> = map.reference("MappedRepresentation").into_iter().flat_map(users).collect();
+            let placed: Vec<_> = map
+                .inverse("MapUsage")
+                .flat_map(|item| item.referrers("IfcRepresentation", "Items"))
+                .collect();
+            let mut products: Vec<_> =
+                map.reference("MappedRepresentation").into_iter().flat_map(users).collect();
             let is_owned = !products.is_empty();
             products.extend(placed.iter().copied().flat_map(users));
             let is_nested = placed.iter().any(|&own| users(own).next().is_none());
-            (is_owned || !selected.contains(&owner.position())) && !is_nested && !products.is_empty() && !products.into_iter().any(is_shown)
+            (is_owned || !selected.contains(&owner.position()))
+                && !is_nested
+                && !products.is_empty()
+                && !products.into_iter().any(is_shown)
         };
-        let maps = objects.iter().flat_map(|&own| own.references("RepresentationMaps").filter(move |&map| is_of_others(own, map)));
+        let maps = objects.iter().flat_map(|&own| {
+            own.references("RepresentationMaps").filter(move |&map| is_of_others(own, map))
+        });
         maps.map(Instance::position).collect()
     }
 

@@ -3,31 +3,6 @@
 use crate::ifc::{Attribute, Declaration, Entity, Instance, Model, Release, Schema, Type, Value};
 use crate::views::choice::bit;
 
-/// Records that nothing refers to, and the attribute that holds what they are about.
-const ATTACHMENTS: [(&str, &str); 20] = [
-    ("IfcStyledItem", "Item"),
-    ("IfcIndexedColourMap", "MappedTo"),
-    ("IfcIndexedTextureMap", "MappedTo"),
-    ("IfcTextureMap", "MappedTo"),
-    ("IfcPresentationLayerAssignment", "AssignedItems"),
-    ("IfcShapeAspect", "PartOfProductDefinitionShape"),
-    ("IfcGeometricRepresentationSubContext", "ParentContext"),
-    ("IfcCoordinateOperation", "SourceCRS"),
-    ("IfcWellKnownText", "CoordinateReferenceSystem"),
-    ("IfcMaterialDefinitionRepresentation", "RepresentedMaterial"),
-    ("IfcMaterialProperties", "Material"),
-    ("IfcMaterialClassificationRelationship", "ClassifiedMaterial"),
-    ("IfcProfileProperties", "ProfileDefinition"),
-    ("IfcExternalReferenceRelationship", "RelatedResourceObjects"),
-    ("IfcResourceConstraintRelationship", "RelatedResourceObjects"),
-    ("IfcResourceApprovalRelationship", "RelatedResourceObjects"),
-    ("IfcDocumentInformation", "DocumentReferences"),
-    // Other relationships are about their one attribute that starts with Related.
-    ("IfcRelSpaceBoundary", "RelatingSpace"),
-    ("IfcRelCoversSpaces", "RelatedCoverings"),
-    ("IfcRelConnectsElements", "RelatedElement"),
-];
-
 /// Objects that make no sense, or are not valid, without any relationship in this inverse attribute.
 const ANCHORS: [(&str, &str, Option<Release>); 9] = [
     ("IfcFeatureElementSubtraction", "VoidsElements", None),
@@ -90,10 +65,7 @@ impl Role {
         };
         let is_relationship = entity.is_a("IfcRelationship");
         let is_related = |own: &Attribute| is_relationship && own.name.starts_with("Related");
-        let subject = match ATTACHMENTS.iter().find(|(name, _)| entity.is_a(name)) {
-            Some((_, subject)) => mask(&|own| own.name == *subject),
-            None => mask(&is_related),
-        };
+        let subject = entity.subject().map_or(0, bit);
         let is_required = |own: &Attribute| !own.is_optional && own.name != "OwnerHistory";
         let anchors = ANCHORS.iter().filter(|(name, _, only)| {
             entity.is_a(name) && only.is_none_or(|only| only == model.header.release)

@@ -7,11 +7,17 @@ use crate::ifc::{FILE_END, Instance, Value, drop_references, spell_record, witho
 use crate::views::choice::bit;
 
 /// With the number of its records.
-pub fn write(plan: &Plan<'_>, is_kept: &[bool], mut additions: Additions) -> (Vec<u8>, usize) {
-    let (mut file, mut count) = (plan.model.anonymous_file_start().into_bytes(), 0);
+pub fn write(
+    plan: &Plan<'_>,
+    mut file: Vec<u8>,
+    is_kept: &[bool],
+    mut additions: Additions,
+) -> (Vec<u8>, usize) {
+    let mut count = 0;
     for record in plan.model.instances().filter(|record| is_kept[record.position() as usize]) {
         let is_changed = record.is_flawed()
-            || plan.cleared.of(record) != 0 || general_case(plan, record).is_some()
+            || plan.cleared.of(record) != 0
+            || general_case(plan, record).is_some()
             || record.targets().0.iter().any(|&target| !is_kept[target as usize])
             || additions.placements.contains_key(&record.position());
         file.push(b'\n');
@@ -62,7 +68,8 @@ fn trimmed(
         }
     }
     // A user-defined kind must be named, if only by empty text.
-    let [kind, name] = [&["PredefinedType"][..], &["ObjectType", "ElementType"]].map(|names| names.iter().find_map(|own| entity.position(own)));
+    let [kind, name] = [&["PredefinedType"][..], &["ObjectType", "ElementType"]]
+        .map(|names| names.iter().find_map(|own| entity.position(own)));
     if let Some(name) = name.filter(|&own| cleared & bit(own) != 0 && own < values.len())
         && kind.and_then(|own| values.get(own)?.as_str()) == Some("USERDEFINED")
     {
@@ -75,5 +82,6 @@ fn trimmed(
 fn general_case(plan: &Plan<'_>, record: Instance<'_>) -> Option<&'static str> {
     let entity = record.entity().filter(|own| own.name.ends_with("StandardCase"))?;
     let mut materials = record.referrers("IfcRelAssociatesMaterial", "RelatedObjects").peekable();
-    (materials.peek().is_some() && !materials.any(|own| plan.is_present(own))).then(|| entity.lineage[1])
+    (materials.peek().is_some() && !materials.any(|own| plan.is_present(own)))
+        .then(|| entity.lineage[1])
 }

@@ -1,9 +1,10 @@
 //! Reads `view`.
 
-use super::node::Node;
+use crate::text::Refusal;
+use crate::text::json::Node;
 use crate::views::filter::{AttributeName, Filter};
+use crate::views::names;
 use crate::views::pattern::Patterns;
-use crate::views::{ViewError, names};
 
 pub const KEYS: [&str; 8] = [
     "keepClasses",
@@ -16,7 +17,7 @@ pub const KEYS: [&str; 8] = [
     "geometry",
 ];
 
-pub fn read(view: &Node<'_>) -> Result<Filter, ViewError> {
+pub fn read(view: &Node<'_>) -> Result<Filter, Refusal> {
     let mut filter = Filter::default();
     for (key, node) in view.fields(&KEYS)? {
         match key {
@@ -33,11 +34,11 @@ pub fn read(view: &Node<'_>) -> Result<Filter, ViewError> {
     Ok(filter)
 }
 
-fn class(node: &Node<'_>, name: &str) -> Result<&'static str, ViewError> {
+fn class(node: &Node<'_>, name: &str) -> Result<&'static str, Refusal> {
     names::entity(name.trim()).map(|entity| entity.name).map_err(|cause| node.error(cause))
 }
 
-fn attribute(node: &Node<'_>) -> Result<AttributeName, ViewError> {
+fn attribute(node: &Node<'_>) -> Result<AttributeName, Refusal> {
     let text = node.text()?;
     let (class, name) = match text.split_once('.') {
         Some((owner, name)) => (Some(class(node, owner)?), name),
@@ -47,7 +48,7 @@ fn attribute(node: &Node<'_>) -> Result<AttributeName, ViewError> {
     Ok(AttributeName { class, name: name.map_err(|cause| node.error(cause))? })
 }
 
-fn droppable_attribute(node: &Node<'_>) -> Result<AttributeName, ViewError> {
+fn droppable_attribute(node: &Node<'_>) -> Result<AttributeName, Refusal> {
     match attribute(node)? {
         AttributeName { name: "GlobalId", .. } => {
             Err(node.error("no object can be without its GlobalId"))

@@ -2,14 +2,14 @@
 //! Weise, Katranuschkov and Scherer.
 
 mod filter;
-mod node;
 mod selection;
 
+use super::Choice;
 use super::filter::Filter;
 use super::selection::Selection;
-use super::{Choice, ViewError};
 use crate::ifc::Model;
-use node::Node;
+use crate::text::Refusal;
+use crate::text::json::{self, Node};
 use serde_json::Value;
 
 pub const SCHEMA: &str = include_str!("../../../vocab/view.schema.json");
@@ -24,8 +24,8 @@ pub struct Subset {
 }
 
 impl Subset {
-    pub fn read(text: &str) -> Result<Self, ViewError> {
-        let mut source = node::parse(text)?;
+    pub fn read(text: &str) -> Result<Self, Refusal> {
+        let mut source = json::parse(text)?;
         let (mut selection, mut filter) = (Selection::All(Vec::new()), Filter::default());
         let mut reader = selection::Reader::default();
         for (key, node) in Node::root(&source).fields(&KEYS)? {

@@ -1,9 +1,10 @@
 //! Reads `select`.
 
-use super::node::Node;
+use crate::text::Refusal;
+use crate::text::json::Node;
+use crate::views::names;
 use crate::views::pattern::Patterns;
 use crate::views::selection::{Comparison, Expected, Facet, Relation, Selection};
-use crate::views::{ViewError, names};
 use serde_json::Value;
 use std::cmp::Ordering;
 
@@ -38,7 +39,7 @@ pub struct Reader {
 
 impl Reader {
     /// Several keys in one object must all hold.
-    pub fn read(&mut self, node: &Node<'_>) -> Result<Selection, ViewError> {
+    pub fn read(&mut self, node: &Node<'_>) -> Result<Selection, Refusal> {
         self.count += 1;
         if self.count > MAX_SELECTIONS {
             return Err(node.error(format!(
@@ -67,7 +68,7 @@ impl Reader {
         key: &str,
         node: &Node<'_>,
         comparisons: &[(&str, Node<'_>)],
-    ) -> Result<Selection, ViewError> {
+    ) -> Result<Selection, Refusal> {
         let patterns = || node.texts().map(|texts| Patterns::new(&texts));
         let facet = |make: fn(Patterns) -> Facet| patterns().map(make).map(Selection::Facet);
         Ok(match key {
@@ -108,7 +109,7 @@ impl Reader {
     }
 }
 
-pub fn object_class(node: &Node<'_>) -> Result<&'static str, ViewError> {
+pub fn object_class(node: &Node<'_>) -> Result<&'static str, Refusal> {
     let entity = names::entity(node.text()?.trim()).map_err(|cause| node.error(cause))?;
     if entity.is_a("IfcObjectDefinition") || entity.name == "IfcRoot" {
         return Ok(entity.name);
@@ -125,7 +126,7 @@ fn in_system(patterns: Patterns) -> Selection {
 fn compared(
     fields: &[(&str, Node<'_>)],
     facet: impl FnOnce(Vec<Comparison>) -> Facet,
-) -> Result<Selection, ViewError> {
+) -> Result<Selection, Refusal> {
     let mut comparisons = Vec::new();
     for (key, node) in fields {
         let ordered =
@@ -148,7 +149,7 @@ fn compared(
     Ok(Selection::Facet(facet(comparisons)))
 }
 
-fn expected(node: &Node<'_>) -> Result<Expected, ViewError> {
+fn expected(node: &Node<'_>) -> Result<Expected, Refusal> {
     match (node.value, node.value.as_f64()) {
         (_, Some(number)) => Ok(Expected::Number(number)),
         (Value::Bool(flag), _) => Ok(Expected::Flag(*flag)),

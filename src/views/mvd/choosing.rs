@@ -5,8 +5,8 @@ use super::reaching::Reach;
 use super::rules::Condition;
 use super::{Concept, Demand, Mvd, Root};
 use crate::ifc::{Instance, Model};
-use crate::views::Choice;
 use crate::views::classes::Classes;
+use crate::views::{Choice, names};
 use foldhash::HashSet;
 use rayon::prelude::*;
 use std::collections::BTreeSet;
@@ -72,13 +72,25 @@ impl Mvd {
     }
 
     fn selects(&self, root: &Root) -> bool {
-        let only_serves = |root: &Root| {
-            let is_general = root.applicability.is_none() && root.entity.is_some_and(|own| GENERAL.contains(&own));
-            let excludes = |concept| self.demand(concept) == Some(Demand::Excluded);
-            is_general || (!root.concepts.is_empty() && root.concepts.iter().all(excludes))
+        let is_general = |root: &Root| {
+            root.applicability.is_none() && root.entity.is_some_and(|own| GENERAL.contains(&own))
         };
+        let only_excludes = |root: &Root| {
+            !root.concepts.is_empty()
+                && root.concepts.iter().all(|own| self.demand(own) == Some(Demand::Excluded))
+        };
+        let lies_below = |other: &Root| {
+            other
+                .entity
+                .and_then(names::known_entity)
+                .zip(root.entity)
+                .is_some_and(|(other, own)| other.is_a(own))
+        };
+        let serves_another = only_excludes(root)
+            && self.roots.iter().any(|other| lies_below(other) && !only_excludes(other));
         let is_in_exchange = |concept| self.demand(concept) == Some(Demand::Wanted);
-        (!only_serves(root) || self.roots.iter().all(only_serves))
+        (!is_general(root) || self.roots.iter().all(is_general))
+            && !serves_another
             && (self.exchange.is_none() || root.concepts.iter().any(is_in_exchange))
     }
 
@@ -146,18 +158,26 @@ impl Mvd {
 
 impl<'m> Applied<'m> {
     fn new(root: &'m Root, model: &Model, all: &[Instance<'m>], faults: &Faults) -> Self {
-        let Some(entity) = root.entity else { return Self { root, objects: Vec::new(), doubtful: all.into() } };
+        let Some(entity) = root.entity else {
+            return Self { root, objects: Vec::new(), doubtful: all.into() };
+        };
         let classes = Classes::of(model.schema(), &[entity]);
         let objects: Vec<_> = all.iter().copied().filter(|&own| classes.includes(own)).collect();
-        let Some(condition) = &root.applicability else { return Self { root, objects, doubtful: Vec::new() } };
+        let Some(condition) = &root.applicability else {
+            return Self { root, objects, doubtful: Vec::new() };
+        };
         let census = condition.census(&objects);
-        let verdicts: Vec<_> = objects.par_iter().map(|&object| condition.holds(object, &census)).collect();
+        let verdicts: Vec<_> =
+            objects.par_iter().map(|&object| condition.holds(object, &census)).collect();
         let mut applied = Self { root, objects: Vec::new(), doubtful: Vec::new() };
         for (object, verdict) in objects.into_iter().zip(verdicts) {
             match verdict {
                 Ok(holds) => applied.objects.extend(holds.then_some(object)),
                 Err(cause) => {
-                    faults.lock().insert(format!("the root \"{:.80}\" does not select some objects: {cause}", root.identity.name));
+                    faults.lock().insert(format!(
+                        "the root \"{:.80}\" does not select some objects: {cause}",
+                        root.identity.name
+                    ));
                     applied.doubtful.push(object);
                 }
             }

@@ -11,7 +11,7 @@ mod read;
 mod rules;
 mod template;
 
-use super::{ViewError, names};
+use crate::text::{Refusal, nearest};
 use rules::Condition;
 
 /// `Err` if it cannot be evaluated, with the cause.
@@ -60,15 +60,15 @@ enum Demand {
 }
 
 impl Mvd {
-    pub fn for_exchange(self, name: &str) -> Result<Self, ViewError> {
+    pub fn for_exchange(self, name: &str) -> Result<Self, Refusal> {
         let is_meant = |own: &&Identity| {
             [&own.name, &own.uuid].iter().any(|own| own.eq_ignore_ascii_case(name.trim()))
         };
         let uuids: Vec<_> =
             self.exchanges.iter().filter(is_meant).map(|own| own.uuid.clone()).collect();
         if uuids.is_empty() {
-            let hint = names::hint(name, self.exchanges.iter().map(|own| own.name.as_str()));
-            return Err(ViewError::new(format!(
+            let hint = nearest(name, self.exchanges.iter().map(|own| own.name.as_str()));
+            return Err(Refusal::new(format!(
                 "the view has no exchange requirement {name:.80}{hint}"
             )));
         }

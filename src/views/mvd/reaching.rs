@@ -70,7 +70,10 @@ impl Reach {
             return Err("all its rules are negated, so it points at nothing".into());
         } else if condition.is_void() {
             let steps = condition.template.root.children.iter();
-            if steps.flat_map(|own| own.children.iter().chain([own])).any(|own| matches!(own.name, Name::Unknown)) {
+            if steps
+                .flat_map(|own| own.children.iter().chain([own]))
+                .any(|own| matches!(own.name, Name::Unknown))
+            {
                 return Err("its template has an unknown name".into());
             }
             condition

@@ -4,8 +4,9 @@ use super::expression::{Expression, Operator};
 use super::rules::{Condition, Rule, Rules};
 use super::template::{Library, Template, key, references};
 use super::{Concept, Demand, Identity, Mvd, Root, grammar};
+use crate::text::Refusal;
 use crate::text::xml::{self, Element};
-use crate::views::{ViewError, names};
+use crate::views::names;
 use foldhash::HashMap;
 use std::sync::Arc;
 
@@ -21,10 +22,10 @@ struct Reader<'x> {
 }
 
 impl Mvd {
-    pub fn read(file: &[u8]) -> Result<Self, ViewError> {
+    pub fn read(file: &[u8]) -> Result<Self, Refusal> {
         let top = xml::parse(file, MAX_XML_DEPTH)?.root;
         if !top.is("mvdXML") {
-            return Err(ViewError::at(
+            return Err(Refusal::at(
                 top.line,
                 format!("this is not mvdXML: its root is <{:.60}>", top.name),
             ));
@@ -66,7 +67,7 @@ impl Mvd {
 }
 
 impl<'x> Reader<'x> {
-    fn root(&mut self, root: &'x Element) -> Result<Root, ViewError> {
+    fn root(&mut self, root: &'x Element) -> Result<Root, Refusal> {
         let entity = root
             .attribute("applicableRootEntity")
             .ok_or("a concept root has no applicableRootEntity".into());
@@ -88,7 +89,7 @@ impl<'x> Reader<'x> {
         })
     }
 
-    fn concept(&mut self, concept: &'x Element) -> Result<Concept, ViewError> {
+    fn concept(&mut self, concept: &'x Element) -> Result<Concept, Refusal> {
         let base = concept
             .child("BaseConcept")
             .map_or_else(|| key(concept, "baseConcept"), |own| key(own, "ref"));
@@ -98,7 +99,12 @@ impl<'x> Reader<'x> {
                 "not-relevant" | "not-recommended" => Demand::Irrelevant,
                 "excluded" => Demand::Excluded,
                 other => {
-                    self.library.warn(own, format!("the requirement \"{other:.40}\" is unknown, and counts as excluded"));
+                    self.library.warn(
+                        own,
+                        format!(
+                            "the requirement \"{other:.40}\" is unknown, and counts as excluded"
+                        ),
+                    );
                     Demand::Excluded
                 }
             };
@@ -113,7 +119,7 @@ impl<'x> Reader<'x> {
         })
     }
 
-    fn condition(&mut self, owner: &'x Element) -> Result<Option<Condition>, ViewError> {
+    fn condition(&mut self, owner: &'x Element) -> Result<Option<Condition>, Refusal> {
         let parts = references(owner);
         let template = self.template(&parts, owner)?;
         let rules = self.group(owner, Operator::And, &template);
@@ -124,7 +130,7 @@ impl<'x> Reader<'x> {
         &mut self,
         parts: &[(String, String)],
         user: &'x Element,
-    ) -> Result<Arc<Template>, ViewError> {
+    ) -> Result<Arc<Template>, Refusal> {
         let name = format!("{parts:?}");
         if !self.templates.contains_key(&name) {
             self.templates.insert(name.clone(), Arc::new(self.library.expand(parts, user)?));

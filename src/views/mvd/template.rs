@@ -2,8 +2,9 @@
 
 use super::expression::Expression;
 use super::grammar::{self, Tolerance};
+use crate::text::Refusal;
 use crate::text::xml::Element;
-use crate::views::{ViewError, classes, names};
+use crate::views::{classes, names};
 use foldhash::HashMap;
 use std::collections::BTreeSet;
 use std::ops::Range;
@@ -127,7 +128,7 @@ impl<'x> Library<'x> {
         &mut self,
         parts: &[(String, String)],
         user: &'x Element,
-    ) -> Result<Template, ViewError> {
+    ) -> Result<Template, Refusal> {
         let mut own = Expansion {
             library: self,
             template: Template::default(),
@@ -140,7 +141,7 @@ impl<'x> Library<'x> {
         own.template.root = own.entity_step(Name::Anything, None, "", &parts);
         let template = own.finish();
         if self.steps > MAX_STEPS {
-            return Err(ViewError::at(
+            return Err(Refusal::at(
                 user.line,
                 format!("the templates expand to more than {MAX_STEPS} rules"),
             ));

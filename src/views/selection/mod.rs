@@ -54,7 +54,9 @@ impl Selection {
         let selected = context.filter(|object| {
             test.holds(object, &context) && (is_product(object) || test.names(object, &context))
         });
-        choice.ban(context.filter(|object| !object.is_a("IfcProject") && test.rules_out(object, &context)));
+        choice.ban(
+            context.filter(|object| !object.is_a("IfcProject") && test.rules_out(object, &context)),
+        );
         test.add_companions(&selected, &context, &mut choice.companions);
         choice.selected = selected;
     }
@@ -109,7 +111,7 @@ impl Test<'_> {
             }
             Self::Facet(Facet::Name(_)) => !object.is_a("IfcTypeObject"),
             Self::Facet(Facet::In(_)) => object.is_spatial(),
- Self::Class(_) | Self::Among(_) | Self::Facet(Facet::GlobalId(_)) => true,
+            Self::Class(_) | Self::Among(_) | Self::Facet(Facet::GlobalId(_)) => true,
             Self::Not(_) | Self::Facet(_) | Self::Related(..) => false,
         }
     }

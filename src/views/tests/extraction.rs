@@ -207,17 +207,34 @@ fn circles_and_missing_records_neither_hang_nor_dangle() {
 #[test]
 fn a_not_on_a_property_spares_places_and_openings_and_one_on_a_name_does_not() {
     let house = house();
-    let found = extracted(&house, selecting(json!({ "class": "IfcWall", "not": { "relatedTo": { "class": "IfcWindow" } } })));
-    assert_eq!(["IfcWall", "IfcBuildingStorey", "IfcOpeningElement"].map(|own| found.count(own)), [6, 3, 6]);
-    let found = extracted(&house, selecting(json!({ "relatedTo": { "class": "IfcTask" }, "not": { "name": ["Build*", "First floor"] } })));
+    let found = extracted(
+        &house,
+        selecting(json!({ "class": "IfcWall", "not": { "relatedTo": { "class": "IfcWindow" } } })),
+    );
+    assert_eq!(
+        ["IfcWall", "IfcBuildingStorey", "IfcOpeningElement"].map(|own| found.count(own)),
+        [6, 3, 6]
+    );
+    let found = extracted(
+        &house,
+        selecting(
+            json!({ "relatedTo": { "class": "IfcTask" }, "not": { "name": ["Build*", "First floor"] } }),
+        ),
+    );
     assert_eq!(found.names("IfcTask"), "Close the roof,Install the drainage");
     assert_eq!(found.names("IfcBuildingStorey"), "Ground floor,Second floor");
 }
 
 #[test]
 fn a_type_does_not_carry_the_shapes_of_occurrences_that_are_left_out() {
-    let wall = |n: u32| format!("{n}0 Wall W{n} $ $ #{n}1\n#{n}1=IFCPRODUCTDEFINITIONSHAPE($,$,(#{n}2));#{n}2=IFCSHAPEREPRESENTATION($,'Body{n}',$,$);#{n}3=IFCREPRESENTATIONMAP($,#{n}2);\n");
-    let records = wall(1) + &wall(2) + "3 WallType T $ $ (#13,#23,#5)\n4 RelDefinesByType r (#10,#20) #3\n#5=IFCREPRESENTATIONMAP($,$);";
+    let wall = |n: u32| {
+        format!(
+            "{n}0 Wall W{n} $ $ #{n}1\n#{n}1=IFCPRODUCTDEFINITIONSHAPE($,$,(#{n}2));#{n}2=IFCSHAPEREPRESENTATION($,'Body{n}',$,$);#{n}3=IFCREPRESENTATIONMAP($,#{n}2);\n"
+        )
+    };
+    let records = wall(1)
+        + &wall(2)
+        + "3 WallType T $ $ (#13,#23,#5)\n4 RelDefinesByType r (#10,#20) #3\n#5=IFCREPRESENTATIONMAP($,$);";
     let found = extracted(&model(&records), selecting(json!({ "name": "W1" })));
     assert!(found.record(3).contains("(#13,#5)") && !found.text.contains("Body2"));
 }
@@ -229,5 +246,8 @@ fn what_is_dropped_leaves_no_broken_rule_and_no_nested_value_behind() {
         #8=IFCLOCALPLACEMENT($,$);#9=IFCPRODUCTDEFINITIONSHAPE($,$,$);";
     let view = json!({ "dropClasses": "IfcMaterial", "dropAttributes": ["ObjectType", "ObjectPlacement"], "dropProperties": "Trade.Price" });
     let found = extracted(&model(records), json!({ "view": view }));
-    assert_eq!((found.record(1).as_str(), found.report.instances), ("#1=IFCWALL('0000000000000000000001',$,'W',$,'',$,$,$,.USERDEFINED.);", 1));
+    assert_eq!(
+        (found.record(1).as_str(), found.report.instances),
+        ("#1=IFCWALL('0000000000000000000001',$,'W',$,'',$,$,$,.USERDEFINED.);", 1)
+    );
 }

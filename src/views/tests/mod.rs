@@ -7,7 +7,7 @@ mod privacy;
 mod selections;
 
 use super::{Report, View};
-use crate::ifc::fixture::{self, HOUSE};
+use crate::ifc::fixture::{self, HOUSE, model_in};
 use crate::ifc::{Model, Warnings};
 use serde_json::{Value, json};
 
@@ -54,28 +54,6 @@ impl Extracted {
 
 fn house() -> Model {
     fixture::read(HOUSE)
-}
-
-/// Each record is `ID CLASS NAME VALUES...`. It gets a GlobalId, and the attributes from the fifth
-/// on are padded. One that starts with `#` stands as it is.
-fn model_in(schema: &str, records: &str) -> Model {
-    let known = fixture::read(fixture::file(schema, "")).schema();
-    let spelled = records.lines().map(str::trim).filter(|line| !line.is_empty()).map(|line| {
-        if line.starts_with('#') {
-            return line.into();
-        }
-        let mut words = line.split(' ');
-        let [id, class, name] = [(); 3].map(|()| words.next().unwrap());
-        let mut values: Vec<_> = words.collect();
-        values.resize(known.entity(&format!("Ifc{class}")).unwrap().attributes.len() - 4, "$");
-        format!(
-            "#{id}=IFC{}('{id:0>22}',$,'{}',$,{});",
-            class.to_uppercase(),
-            name.replace('~', " "),
-            values.join(",")
-        )
-    });
-    fixture::read(fixture::file(schema, &spelled.collect::<Vec<String>>().join("\n")))
 }
 
 fn model(records: &str) -> Model {

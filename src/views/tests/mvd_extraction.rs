@@ -61,8 +61,9 @@ fn an_exchange_requirement_narrows_the_roots() {
 #[test]
 fn a_concept_can_switch_off_an_inherited_one() {
     let switch = r#"<Concepts><Concept uuid="x" baseConcept="c-tag" override="true"/></Concepts>"#;
-    let roots =
-        root("IfcWall", &concept("tag", "", "a=excluded")) + &root("IfcWallStandardCase", switch);
+    let roots = root("IfcWall", "")
+        + &root("IfcElement", &concept("tag", "", "a=excluded"))
+        + &root("IfcWallStandardCase", switch);
     let found = extracted(&model(WALLS), mvd(&templates(), &roots));
     assert_eq!([10, 11].map(|id| found.record(id).contains("T1")), [false, true]);
 }
@@ -73,15 +74,24 @@ fn an_exclusion_with_a_slip_gives_nothing_away_and_selects_nothing() {
     let roots = [
         root("IfcElement", &concept("sets", &costs, "a=excluded")),
         root("IfcWal", &concept("sets", &costs, "a=excluded")),
-        root("IfcWall", &(applicability("tag", &rule("Tga='x'")) + &concept("sets", &costs, "a=excluded"))),
+        root(
+            "IfcWall",
+            &(applicability("tag", &rule("Tga='x'")) + &concept("sets", &costs, "a=excluded")),
+        ),
         root("IfcWall", &concept("sets", &costs, "a=exclude")),
         root("IfcWall", &concept("slip", "", "a=excluded")),
         root("IfcWall", &concept("sets", &group("not", &[rule("Set='Common'")]), "a=excluded")),
     ];
-    let (model, templates) = (model(&format!("{WALLS}\n50 Door D")), templates() + &template("slip", "IfcWall", "IsDefinedBi", ""));
+    let model = model(&format!("{WALLS}\n50 Door D"));
     for (place, excluding) in roots.iter().enumerate() {
-        let found = extracted(&model, mvd(&templates, &(root("IfcWall", "") + excluding)));
+        let slip = template("slip", "IfcWall", if place == 4 { "IsDefinedBi" } else { "Name" }, "");
+        let found =
+            extracted(&model, mvd(&(templates() + &slip), &(root("IfcWall", "") + excluding)));
         assert!(!found.text.contains("4711") && found.count("IfcDoor") == 0, "{place}");
-        assert_eq!((found.count("IfcWall"), found.report.warnings.is_empty()), (if place < 4 { 3 } else { 0 }, place == 0), "{place}");
+        assert_eq!(
+            (found.count("IfcWall"), found.report.warnings.is_empty()),
+            (if place < 4 { 3 } else { 0 }, place == 0),
+            "{place}"
+        );
     }
 }

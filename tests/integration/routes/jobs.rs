@@ -33,7 +33,7 @@ fn a_job_is_seen_by_its_submitter_and_by_members_who_may_read_its_input() {
         server.add_user("eve"),
     );
     let job = bob.upload(MODEL, walls(1))["id"].as_str().unwrap().to_owned();
-    assert_eq!((carol.get(&job).status, carol.members(QUEUE).len()), (200, 2));
+    assert_eq!((carol.get(&job).status, carol.members(QUEUE).len()), (200, 3));
     office.set_acl(MODEL, &[OWNER, ("acl:agent </eve/profile/card#me>", "Read")]);
     assert_eq!(
         [&bob, &carol, &partner, &server.anonymous].map(|client| client.get(&job).status),

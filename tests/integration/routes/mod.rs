@@ -10,6 +10,7 @@ mod patches;
 mod projects;
 mod provider;
 mod resources;
+mod revisions;
 mod sign_in;
 mod sparql;
 mod sparql_privacy;

@@ -15,18 +15,6 @@ fn jobs_of(client: &Client, target: &str, body: impl AsRef<[u8]>) -> Vec<Value> 
     answer.json()["jobs"].as_array().unwrap_or_else(|| panic!("{}", answer.text())).clone()
 }
 
-fn extract(client: &Client, request: Value) -> Response {
-    client.with("prefer", "wait=60").post(
-        &at(PROJECT, "jobs/"),
-        "application/json",
-        request.to_string(),
-    )
-}
-
-fn path(url: &Value) -> &str {
-    url.as_str().unwrap().strip_prefix(BASE).unwrap()
-}
-
 fn walls_in(client: &Client, folder: &str) -> usize {
     client.get(&at(folder, "model.ifc")).expect(200).text().matches("=IFCWALL(").count()
 }
@@ -51,7 +39,7 @@ fn a_view_follows_changes_to_itself_and_to_the_model() {
 
     jobs_of(office, VIEW, r#"{"select": {"class": "IfcWall", "name": ["Spine wall", "Wall *"]}}"#);
     assert_eq!(walls_in(office, OF_VIEW), 3);
-    assert_eq!(jobs_of(office, MODEL, walls(5))[1]["result"]["version"], 2);
+    assert_eq!(jobs_of(office, MODEL, walls(5))[2]["result"]["version"], 2);
     assert_eq!(walls_in(office, OF_VIEW), 5);
     jobs_of(office, MODEL, "broken");
     assert_eq!(walls_in(office, OF_VIEW), 5);
@@ -84,12 +72,12 @@ fn a_sub_model_and_its_view_are_named_graphs_only() {
 
 #[test]
 fn a_view_reads_as_it_was_sent_and_as_rdf() {
-    let Server { office, anonymous, .. } = &Server::with_house();
+    let server @ Server { office, anonymous, .. } = &Server::with_house();
     let mvd = at(PROJECT, "local/views/sets/doors.mvdxml");
     jobs_of(office, VIEW, WALLS);
     let result = &jobs_of(office, &mvd, DOORS_IN_MVD)[0]["result"];
     assert_eq!(
-        (path(&result["lbd"]), &result["elements"]),
+        (path_of(&result["lbd"]), &result["elements"]),
         (at(DERIVED, "views/sets/doors.mvdxml/lbd").as_str(), &json!(7))
     );
     assert_eq!(
@@ -108,12 +96,9 @@ fn a_view_reads_as_it_was_sent_and_as_rdf() {
         );
         anonymous.with("accept", "text/turtle").get(view).expect(401);
     }
-    for described in [VIEW, &mvd, &at(OF_VIEW, "report")] {
-        let triples = office.with("accept", "application/n-triples").get(described).text();
-        for term in triples.split("bimpod#").skip(1).map(|rest| rest.split('>').next().unwrap()) {
-            assert!(defined.contains(&format!("\n:{term} ")), "{term}");
-        }
-    }
+    [VIEW, &mvd, &at(OF_VIEW, "report")]
+        .iter()
+        .for_each(|own| server.assert_terms_are_defined(own));
     let schema = anonymous.get("/.well-known/bimpod-view.schema.json").json();
     for object in [&schema["$defs"]["selection"], &schema["properties"]["view"]] {
         object["properties"]
@@ -166,14 +151,14 @@ fn who_may_not_read_a_model_learns_nothing_of_it_through_a_view() {
     assert_eq!(walls_in(office, &hidden), 2);
     bob.get(&at(&hidden, "model.ifc")).expect(403);
 
-    extract(&bob, json!({ "type": "extract", "view": "mep", "models": [url(PRIVATE)] }))
+    bob.start_job(json!({ "type": "extract", "view": "mep", "models": [url(PRIVATE)] }))
         .expect(403);
     assert_eq!(
-        extract(&bob, json!({ "type": "extract", "view": "mep" })).json()["inputs"],
+        bob.start_job(json!({ "type": "extract", "view": "mep" })).json()["inputs"],
         json!([url(MODEL)])
     );
     assert_eq!(
-        extract(office, json!({ "type": "extract", "view": "mep" })).json()["state"],
+        office.start_job(json!({ "type": "extract", "view": "mep" })).json()["state"],
         "done"
     );
     for job in bob.members(&at(PROJECT, "jobs/")) {
@@ -191,30 +176,33 @@ fn an_extract_job_takes_any_view_once() {
         (json!(url("/office/doors.xml")), 7),
     ];
     let made = views.map(|(view, elements)| {
-        let job = extract(
-            office,
-            json!({ "type": "extract", "view": view, "models": ["local/models/house.ifc"] }),
-        )
-        .expect(201)
-        .json();
+        let job = office
+            .start_job(
+                json!({ "type": "extract", "view": view, "models": ["local/models/house.ifc"] }),
+            )
+            .expect(201)
+            .json();
         let made = job["result"]["extracts"][0].clone();
-        assert_eq!(office.get(path(&made["report"])).json()["elements"], elements, "{job}");
+        assert_eq!(office.get(path_of(&made["report"])).json()["elements"], elements, "{job}");
         made
     });
     assert_eq!(office.select(ENDPOINT, "SELECT (COUNT(*) AS ?n) { ?s a beo:Stair }"), ["2"]);
     let refused = [
         (json!({ "view": { "select": { "clas": 1 } } }), "the nearest is class"),
-        (json!({ "view": "nothing.json" }), "there is no view at nothing.json"),
+        (
+            json!({ "view": "nothing.json" }),
+            "there is no file at http://pod.test/office/projects/p/nothing.json",
+        ),
         (json!({ "view": "http://elsewhere.test/v.json" }), "is not on this server"),
         (json!({ "view": "mep", "models": ["groups"] }), "groups is not a model of this project"),
         (json!({ "view": "mep", "model": "x" }), "unknown field `model`"),
     ];
     for (mut request, cause) in refused {
         request["type"] = json!("extract");
-        extract(office, request).expect_problem(422, cause);
+        office.start_job(request).expect_problem(422, cause);
     }
-    (0..18).for_each(|_| _ = extract(office, json!({ "type": "extract", "view": "mep" })));
-    assert_eq!(made.map(|own| office.get(path(&own["ifc"])).status), [404, 200, 200]);
+    (0..18).for_each(|_| _ = office.start_job(json!({ "type": "extract", "view": "mep" })));
+    assert_eq!(made.map(|own| office.get(path_of(&own["ifc"])).status), [404, 200, 200]);
 }
 
 #[test]

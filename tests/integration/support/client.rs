@@ -120,6 +120,15 @@ impl Client {
         self.with("prefer", "wait=280").send("PUT", target, model).json()["jobs"][0].take()
     }
 
+    /// In the project `p`, and waits for it.
+    pub fn start_job(&self, request: Value) -> Response {
+        self.with("prefer", "wait=60").post(
+            &at(PROJECT, "jobs/"),
+            "application/json",
+            request.to_string(),
+        )
+    }
+
     pub fn query(&self, endpoint: &str, query: &str) -> Response {
         self.post(endpoint, "application/sparql-query", at(PREFIXES, query))
     }

@@ -28,6 +28,10 @@ pub fn url(path: &str) -> String {
     format!("{BASE}{path}")
 }
 
+pub fn path_of(url: &serde_json::Value) -> &str {
+    url.as_str().unwrap().strip_prefix(BASE).unwrap()
+}
+
 /// A model that holds just this many walls.
 pub fn walls(count: usize) -> String {
     let records: String = (1..=count)

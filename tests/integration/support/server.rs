@@ -97,6 +97,16 @@ impl Server {
         self.add_user(name)
     }
 
+    #[track_caller]
+    pub fn assert_terms_are_defined(&self, resource: &str) {
+        let defined = self.anonymous.get("/.well-known/bimpod.ttl").text();
+        let triples =
+            self.office.with("accept", "application/n-triples").get(resource).expect(200).text();
+        for term in triples.split("bimpod#").skip(1).map(|rest| rest.split('>').next().unwrap()) {
+            assert!(defined.contains(&format!("\n:{term} ")), "{term}");
+        }
+    }
+
     /// `kill -9`.
     pub fn kill(&mut self) {
         self.process.kill().unwrap();

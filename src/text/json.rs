@@ -1,6 +1,6 @@
 //! A JSON value that knows its place, for errors.
 
-use crate::views::{ViewError, names};
+use super::{Refusal, nearest};
 use foldhash::HashSet;
 use serde::de::{Deserialize, Deserializer, Error, MapAccess, SeqAccess, Visitor};
 use serde_json::Value;
@@ -11,11 +11,11 @@ pub struct Node<'a> {
     place: String,
 }
 
-pub fn parse(text: &str) -> Result<Value, ViewError> {
+pub fn parse(text: &str) -> Result<Value, Refusal> {
     let text = text.replace("\r\n", "\n").replace('\r', "\n");
     let parsed =
         serde_json::from_str::<UniqueKeys>(&text).and_then(|_| serde_json::from_str(&text));
-    parsed.map_err(|error| ViewError::at(error.line() as u64, format!("invalid JSON: {error}")))
+    parsed.map_err(|error| Refusal::at(error.line() as u64, format!("invalid JSON: {error}")))
 }
 
 impl<'a> Node<'a> {
@@ -23,31 +23,38 @@ impl<'a> Node<'a> {
         Self { value, place: String::new() }
     }
 
-    pub fn error(&self, cause: impl std::fmt::Display) -> ViewError {
+    pub fn error(&self, cause: impl std::fmt::Display) -> Refusal {
         let place = if self.place.is_empty() { "the top" } else { &self.place };
-        ViewError::new(format!("at {place}: {cause}"))
+        Refusal::new(format!("at {place}: {cause}"))
     }
 
-    pub fn fields(&self, valid: &[&str]) -> Result<Vec<(&'a str, Self)>, ViewError> {
+    pub fn entries(&self) -> Result<Vec<(&'a str, Self)>, Refusal> {
         let fields = self.value.as_object().ok_or_else(|| self.expected("an object"))?;
-        let field = |(key, value): (&'a String, &'a Value)| {
-            if !valid.contains(&key.as_str()) {
-                return Err(self.error(format!(
-                    "unknown key {key:.80}{}",
-                    names::hint(key, valid.iter().copied())
-                )));
+        let dot = if self.place.is_empty() { "" } else { "." };
+        Ok(fields
+            .iter()
+            .map(|(key, value)| {
+                (key.as_str(), Self { value, place: format!("{}{dot}{key:.80}", self.place) })
+            })
+            .collect())
+    }
+
+    pub fn fields(&self, valid: &[&str]) -> Result<Vec<(&'a str, Self)>, Refusal> {
+        let entries = self.entries()?;
+        match entries.iter().find(|own| !valid.contains(&own.0)) {
+            Some((key, _)) => {
+                Err(self
+                    .error(format!("unknown key {key:.80}{}", nearest(key, valid.iter().copied()))))
             }
-            let dot = if self.place.is_empty() { "" } else { "." };
-            Ok((key.as_str(), Self { value, place: format!("{}{dot}{key}", self.place) }))
-        };
-        fields.iter().map(field).collect()
+            None => Ok(entries),
+        }
     }
 
     /// Reads each item of a list, or a single value as a list of one.
     pub fn each<T>(
         &self,
-        mut read: impl FnMut(&Self) -> Result<T, ViewError>,
-    ) -> Result<Vec<T>, ViewError> {
+        mut read: impl FnMut(&Self) -> Result<T, Refusal>,
+    ) -> Result<Vec<T>, Refusal> {
         let Some(items) = self.value.as_array() else { return Ok(vec![read(self)?]) };
         let items = items.iter().enumerate();
         items
@@ -57,19 +64,19 @@ impl<'a> Node<'a> {
             .collect()
     }
 
-    pub fn text(&self) -> Result<&'a str, ViewError> {
+    pub fn text(&self) -> Result<&'a str, Refusal> {
         self.value.as_str().ok_or_else(|| self.expected("text"))
     }
 
-    pub fn texts(&self) -> Result<Vec<&'a str>, ViewError> {
+    pub fn texts(&self) -> Result<Vec<&'a str>, Refusal> {
         self.each(Self::text)
     }
 
-    pub fn flag(&self) -> Result<bool, ViewError> {
+    pub fn flag(&self) -> Result<bool, Refusal> {
         self.value.as_bool().ok_or_else(|| self.expected("true or false"))
     }
 
-    pub fn expected(&self, what: &str) -> ViewError {
+    pub fn expected(&self, what: &str) -> Refusal {
         self.error(format!("expected {what}, found {:.60}", self.value.to_string()))
     }
 }

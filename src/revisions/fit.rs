@@ -1,0 +1,143 @@
+//! Whether one model's edits can land in another, and whether the result is sound.
+
+use super::describe::label;
+use super::revision::{Identity, Revision};
+use crate::ifc::{Instance, Model, Units, WarningKind, Warnings};
+use crate::text::Refusal;
+use foldhash::{HashMap, HashSet};
+
+/// A file that declares none of the later ones has no such values, as a rule.
+const MEASURES: [&str; 12] = [
+    "Length",
+    "PlaneAngle",
+    "Area",
+    "Volume",
+    "Mass",
+    "Time",
+    "ThermodynamicTemperature",
+    "Force",
+    "Pressure",
+    "Power",
+    "VolumetricFlowRate",
+    "Monetary",
+];
+const ALWAYS_COMPARED: usize = 2;
+
+/// `role` names `other` in the refusal.
+pub fn check(model: &Model, other: &Model, role: &str) -> Result<(), Refusal> {
+    let cause = other_schema(model, other)
+        .or_else(|| other_project(model, other))
+        .or_else(|| other_units(model, other));
+    if let Some(cause) = cause {
+        return Err(Refusal::new(format!("{role} {cause}")));
+    }
+    let known = count(model, WarningKind::MissingInstance);
+    let groups = other.warnings_with(Warnings::default());
+    let missing = groups
+        .iter()
+        .filter(|own| own.kind == WarningKind::MissingInstance && own.count > known)
+        .flat_map(|own| &own.examples)
+        .next();
+    missing.map_or(Ok(()), |own| {
+        Err(Refusal {
+            cause: format!("{role} has a dangling reference: {}", own.message),
+            line: own.line,
+        })
+    })
+}
+
+pub fn other_schema(model: &Model, other: &Model) -> Option<String> {
+    let [own, others] = [model, other].map(|own| own.header.release.name());
+    (own != others).then(|| format!("is in the schema {others}, not {own}"))
+}
+
+fn other_project(model: &Model, other: &Model) -> Option<String> {
+    let [own, others] =
+        [model, other].map(|own| own.instances_of("IfcProject").collect::<Vec<_>>());
+    let is_known =
+        |project: &Instance<'_>| own.iter().any(|own| own.global_id() == project.global_id());
+    match (own.first(), others.first()) {
+        (Some(own), None) => {
+            Some(format!("has no IfcProject, so nothing shows that it belongs to {}", label(*own)))
+        }
+        (Some(own), Some(first)) if !others.iter().any(is_known) => {
+            Some(format!("is of another project: {}, not {}", label(*first), label(*own)))
+        }
+        _ => None,
+    }
+}
+
+pub fn other_units(model: &Model, other: &Model) -> Option<String> {
+    let units = [model, other].map(|own| Units::of(own, &mut Warnings::default()));
+    MEASURES.iter().enumerate().find_map(|(place, measure)| {
+        let [own, others] =
+            units.each_ref().map(|own| own.resolve(&format!("Ifc{measure}Measure"), None));
+        let (own, others) = own
+            .zip(others)
+            .filter(|(own, others)| place < ALWAYS_COMPARED || !(own.assumed || others.assumed))?;
+        let is_same = match own.to_si(1.0).zip(others.to_si(1.0)) {
+            Some((own, others)) => (own - others).abs() <= 1e-4 * own.abs(),
+            None => own.name == others.name,
+        };
+        let [own, others] = [own, others].map(|own| own.name.unwrap_or_else(|| "SI".into()));
+        (!is_same).then(|| {
+            format!("is in other units: its {} unit is {others}, not {own}", measure.to_lowercase())
+        })
+    })
+}
+
+pub fn unknown_records(model: &Model) -> Option<String> {
+    let unknown = count(model, WarningKind::UnknownEntity);
+    (unknown > 0).then(|| format!("{unknown} records are of classes that the schema lacks; objects among them are not compared"))
+}
+
+fn count(model: &Model, kind: WarningKind) -> u64 {
+    model
+        .warnings_with(Warnings::default())
+        .iter()
+        .filter(|own| own.kind == kind)
+        .map(|own| own.count)
+        .sum()
+}
+
+/// Refuses a result with a fault that `target` lacks, or without an object that should be there.
+/// `ids` has the instance number of each.
+pub fn verify(
+    result: &Model,
+    drafted: &Model,
+    target: &Revision<'_>,
+    ids: &HashMap<Identity, u64>,
+    removed: &HashSet<Identity>,
+) -> Result<(), Refusal> {
+    for group in result.warnings_with(Warnings::default()) {
+        if matches!(group.kind, WarningKind::MissingInstance | WarningKind::ReferenceCycle)
+            && group.count > count(target.model, group.kind)
+        {
+            let cause = group.examples.first().map(|own| own.message.as_str()).unwrap_or_default();
+            return Err(Refusal::new(format!("the result would be broken: {cause}")));
+        }
+    }
+    let lost =
+        ids.iter().filter(|(own, id)| !removed.contains(own) && result.instance(**id).is_none());
+    let lost =
+        lost.filter_map(|(_, &id)| drafted.instance(id)).filter(|&own| !goes_with_others(own));
+    lost.min_by_key(|own| own.id()).map_or(Ok(()), |own| {
+        Err(Refusal::new(format!(
+            "{} would have a dangling reference, since something that it needs is deleted",
+            label(own)
+        )))
+    })
+}
+
+/// It is deleted with its host or with its last member, as a matter of course.
+pub fn goes_with_others(object: Instance<'_>) -> bool {
+    let classes = [
+        "IfcFeatureElement",
+        "IfcPort",
+        "IfcGroup",
+        "IfcStructuralConnection",
+        "IfcStructuralActivity",
+        "IfcScheduleTimeControl",
+    ];
+    classes.iter().any(|own| object.is_a(own))
+}

@@ -1,0 +1,189 @@
+//! Where a target attribute's value comes from: the attribute-level patterns.
+
+use super::geometry;
+use super::run::Run;
+use crate::ifc::{Instance, Value, derived_global_id};
+
+pub type Path = Vec<Step>;
+pub type Function = for<'m> fn(&mut Run<'m>, Value<'m>) -> Option<Value<'m>>;
+
+pub enum Step {
+    /// Or an inverse one.
+    Attribute(&'static str),
+    Only(&'static str),
+}
+
+pub enum Expression {
+    /// Equivalence, of a value or of a set; with several steps, transitive.
+    Path(Path),
+    /// Simple generative.
+    Constant(Value<'static>),
+    /// Inverse transitive: a record comes between.
+    New(&'static str, Vec<(&'static str, Expression)>),
+    /// Once for each record at the path's end.
+    For(Path, Box<Expression>),
+    Group(Vec<Expression>),
+    /// Ungrouping.
+    Item(Box<Expression>, usize),
+    First(Vec<Expression>),
+    /// This and the rest are functional.
+    Join(Vec<Expression>),
+    Table(Box<Expression>, Vec<(String, Value<'static>)>),
+    Times(Box<Expression>, f64),
+    Function(Box<Expression>, Function),
+}
+
+pub const FUNCTIONS: [(&str, Function); 11] = [
+    ("globalId", |run, value| {
+        let seed = run.instance(&value).map_or_else(
+            || value.to_string(),
+            |own| {
+                format!("{} {}", own.global_id(), own.id() * u64::from(own.global_id().is_empty()))
+            },
+        );
+        Some(Value::Text(derived_global_id(&seed).into()))
+    }),
+    ("year", |_, value| date_part(&value, 0)),
+    ("month", |_, value| date_part(&value, 1)),
+    ("day", |_, value| date_part(&value, 2)),
+    ("hour", |_, value| date_part(&value, 3)),
+    ("minute", |_, value| date_part(&value, 4)),
+    ("second", |_, value| date_part(&value, 5)),
+    ("duration", |_, value| Some(Value::Text(format!("PT{}S", value.as_number()?).into()))),
+    ("faces", |run, value| geometry::faces(run, run.instance(&value)?)),
+    ("segments", |run, value| geometry::segments(run, run.instance(&value)?)),
+    ("points", |run, value| geometry::points(run, run.instance(&value)?)),
+];
+
+/// The values at the end of `path`, out of their lists.
+pub fn follow<'m>(record: Instance<'m>, path: &[Step]) -> Vec<Value<'m>> {
+    let mut values = vec![Value::Reference(record.id())];
+    for step in path {
+        let owners = values.into_iter().filter_map(|own| {
+            if let Value::Reference(id) = own { record.model().instance(id) } else { None }
+        });
+        values = match *step {
+            Step::Only(class) => {
+                owners.filter(|own| own.is_a(class)).map(|own| Value::Reference(own.id())).collect()
+            }
+            Step::Attribute(name) => owners
+                .flat_map(|own| {
+                    own.attributes()
+                        .get(name)
+                        .items()
+                        .to_vec()
+                        .into_iter()
+                        .chain(own.inverse(name).map(|own| Value::Reference(own.id())))
+                })
+                .collect(),
+        };
+    }
+    values
+}
+
+impl Expression {
+    pub fn evaluate<'m>(&self, run: &mut Run<'m>, record: Instance<'m>) -> Value<'m> {
+        let mut each =
+            |inner: &Self, change: &mut dyn FnMut(&mut Run<'m>, Value<'m>) -> Option<Value<'m>>| {
+                let values = inner.evaluate(run, record).items().to_vec();
+                bundle(values.into_iter().filter_map(|own| change(run, own)).collect())
+            };
+        match self {
+            Self::Path(path) => bundle(follow(record, path)),
+            Self::Constant(value) => value.clone(),
+            Self::New(class, attributes) => {
+                let values = attributes
+                    .iter()
+                    .map(|(name, own)| (*name, own.evaluate(run, record)))
+                    .collect();
+                run.make(class, values)
+            }
+            Self::For(path, inner) => {
+                let records: Vec<_> =
+                    follow(record, path).iter().filter_map(|own| run.instance(own)).collect();
+                bundle(
+                    records
+                        .into_iter()
+                        .flat_map(|own| inner.evaluate(run, own).items().to_vec())
+                        .collect(),
+                )
+            }
+            Self::Group(parts) => bundle(
+                parts.iter().flat_map(|own| own.evaluate(run, record).items().to_vec()).collect(),
+            ),
+            Self::Item(inner, place) => {
+                inner.evaluate(run, record).items().get(*place).cloned().unwrap_or_default()
+            }
+            Self::First(parts) => parts
+                .iter()
+                .map(|own| own.evaluate(run, record))
+                .find(|own| *own != Value::Null)
+                .unwrap_or_default(),
+            Self::Join(parts) => Value::Text(
+                parts
+                    .iter()
+                    .flat_map(|own| {
+                        own.evaluate(run, record).items().iter().map(text).collect::<Vec<_>>()
+                    })
+                    .collect(),
+            ),
+            Self::Table(inner, rows) => each(inner, &mut |_, own| {
+                let row = rows
+                    .iter()
+                    .find(|row| row.0 == text(&own))
+                    .or_else(|| rows.iter().find(|row| row.0 == "*"));
+                Some(row.map_or(own, |row| row.1.clone())).filter(|own| *own != Value::Null)
+            }),
+            Self::Times(inner, factor) => each(inner, &mut |_, own| {
+                let product = Value::Real(own.as_number()? * factor);
+                Some(if let Value::Typed(name, _) = own {
+                    Value::Typed(name, Box::new(product))
+                } else {
+                    product
+                })
+            }),
+            Self::Function(inner, function) => each(inner, &mut |run, own| function(run, own)),
+        }
+    }
+
+    /// Whether it takes anything from this attribute of the record itself.
+    pub fn reads(&self, attribute: &str) -> bool {
+        match self {
+            Self::Path(path) | Self::For(path, _) => path
+                .first()
+                .is_none_or(|own| matches!(own, Step::Attribute(name) if *name == attribute)),
+            Self::Constant(_) => false,
+            Self::New(_, attributes) => attributes.iter().any(|own| own.1.reads(attribute)),
+            Self::Group(parts) | Self::First(parts) | Self::Join(parts) => {
+                parts.iter().any(|own| own.reads(attribute))
+            }
+            Self::Item(inner, _)
+            | Self::Table(inner, _)
+            | Self::Times(inner, _)
+            | Self::Function(inner, _) => inner.reads(attribute),
+        }
+    }
+}
+
+fn bundle(mut values: Vec<Value<'_>>) -> Value<'_> {
+    match values.len() {
+        0 | 1 => values.pop().unwrap_or_default(),
+        _ => Value::List(values),
+    }
+}
+
+pub fn text(value: &Value<'_>) -> String {
+    let number = || value.as_number().map(|own| own.to_string());
+    value.as_str().map(String::from).or_else(number).unwrap_or_else(|| value.to_string())
+}
+
+/// Of ISO 8601 text.
+fn date_part(value: &Value<'_>, place: usize) -> Option<Value<'static>> {
+    value
+        .as_str()?
+        .split(|own: char| !own.is_ascii_digit())
+        .nth(place)?
+        .parse()
+        .ok()
+        .map(Value::Integer)
+}

@@ -1,0 +1,60 @@
+//! Pairs the resources in two versions of one aggregated reference.
+
+use super::revision::Revision;
+use crate::ifc::Instance;
+use foldhash::HashMap;
+use std::collections::VecDeque;
+
+/// A record, with the revision that knows its hashes.
+#[derive(Clone, Copy)]
+pub struct Held<'r> {
+    pub revision: &'r Revision<'r>,
+    pub record: Instance<'r>,
+}
+
+impl<'r> Held<'r> {
+    pub fn hash(self) -> u64 {
+        self.revision.hashes.get(self.record)
+    }
+
+    pub fn class(self) -> &'static str {
+        self.record.entity().map_or("", |own| own.name)
+    }
+
+    pub fn beside(self, record: Instance<'r>) -> Self {
+        Self { record, ..self }
+    }
+
+    pub fn references(self, attribute: &str) -> Vec<Self> {
+        self.record.references(attribute).map(|own| self.beside(own)).collect()
+    }
+
+    /// Zero if it has no such attribute, or no value in it.
+    pub fn attribute_hash(self, values: &[crate::ifc::Value<'_>], name: &str) -> u64 {
+        let place = self.record.entity().and_then(|own| own.position(name));
+        place
+            .and_then(|place| {
+                Some(self.revision.hashes.of_attribute(self.record, place, values.get(place)?))
+            })
+            .unwrap_or(0)
+    }
+}
+
+/// For each of `new`, the place of its partner in `old`: an equal one, else one with the same own
+/// values, else the next of its class.
+pub fn partners(old: &[Held<'_>], new: &[Held<'_>]) -> Vec<Option<usize>> {
+    let simple = |own: Held<'_>| own.revision.hashes.simple[own.record.position() as usize];
+    let class = |own: Held<'_>| super::hashes::of_text(own.class());
+    let (mut found, mut is_taken) = (vec![None; new.len()], vec![false; old.len()]);
+    for clue in [&(|own: Held<'_>| own.hash()) as &dyn Fn(Held<'_>) -> u64, &simple, &class] {
+        let mut open = HashMap::<u64, VecDeque<usize>>::default();
+        (0..old.len())
+            .filter(|&own| !is_taken[own])
+            .for_each(|own| open.entry(clue(old[own])).or_default().push_back(own));
+        for (partner, &own) in found.iter_mut().zip(new).filter(|own| own.0.is_none()) {
+            *partner = open.get_mut(&clue(own)).and_then(VecDeque::pop_front);
+            partner.iter().for_each(|&taken| is_taken[taken] = true);
+        }
+    }
+    found
+}
