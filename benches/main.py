@@ -9,6 +9,7 @@ import issues
 import models
 
 import geometry
+import revisions
 import views
 
 BENCHMARKS = {
@@ -22,6 +23,7 @@ BENCHMARKS = {
     "federation": federation.run,
     "geometry": geometry.run,
     "views": views.run,
+    "revisions": revisions.run,
 }
 
 if __name__ == "__main__":

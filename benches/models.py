@@ -30,6 +30,12 @@ model = ifcopenshell.open(sys.argv[1])
 print(time.perf_counter() - began)"""
 
 
+def seconds_to_open(model: Path) -> float:
+    """For IfcOpenShell, without Python's start."""
+    opening: list[str | Path] = [sys.executable, "-c", TIME_OPEN, model]
+    return statistics.median(float(subprocess.check_output(opening)) for _ in range(RUNS))
+
+
 def grown(copies: int, way: str = "copies", seed: str = SEED_MODEL) -> Path:
     path = servers.CACHE / "bench" / "models" / f"{seed}-{way}-{copies}.ifc"
     if not path.exists():
@@ -75,8 +81,7 @@ def time_to_answer(copies: int) -> tuple[float, int]:
 def run_upload() -> None:
     took, peak = time_to_answer(CAMPUS_COPIES)
     campus = grown(CAMPUS_COPIES)
-    opening = [sys.executable, "-c", TIME_OPEN, str(campus)]
-    peer = statistics.median(float(subprocess.check_output(opening)) for _ in range(RUNS))
+    peer = seconds_to_open(campus)
     size = campus.stat().st_size
     work = f"campus.ifc ({size / 1e6:.0f} MB), upload to answer"
     report(work, f"{took:.2f} s", f"ifcopenshell.open {peer:.2f} s", "no longer", took <= peer)

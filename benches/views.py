@@ -9,7 +9,7 @@ from functools import partial
 from pathlib import Path
 
 from measure import median_ms, report
-from models import CAMPUS_COPIES, CORPUS, RUNS, TIME_OPEN, grown
+from models import CAMPUS_COPIES, CORPUS, grown, seconds_to_open
 from servers import BINARY, CACHE
 
 OUR_RUNS = 21
@@ -53,7 +53,6 @@ def run() -> None:
             report_against_ifcpatch(CORPUS / "ifc" / model, Path(name))
         campus = grown(CAMPUS_COPIES)
         ours, walls = extract_walls(campus, Path(name))
-    opening: list[str | Path] = [sys.executable, "-c", TIME_OPEN, campus]
-    peer = statistics.median(float(subprocess.check_output(opening)) for _ in range(RUNS))
+    peer = seconds_to_open(campus)
     peers = f"ifcopenshell.open {peer:.2f} s"
     report(f"{walls:,} walls from campus.ifc", f"{ours:.2f} s", peers, "less time", ours < peer)

@@ -18,8 +18,11 @@ if not FILES:
     raise FileNotFoundError(f"{CORPUS} holds no models; set BIMPOD_CORPUS to the corpus")
 
 
-def bimpod(*words: str | Path) -> None:
-    subprocess.run([os.environ["BIMPOD_BINARY"], *words], check=True, capture_output=True)
+def bimpod(*words: str | Path) -> bytes:
+    """Returns what it printed."""
+    done = subprocess.run([os.environ["BIMPOD_BINARY"], *words], check=False, capture_output=True)
+    assert done.returncode == 0, done.stderr.decode()
+    return done.stdout
 
 
 @dataclass

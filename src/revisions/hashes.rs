@@ -10,6 +10,9 @@ use xxhash_rust::xxh3::{xxh3_64, xxh3_64_with_seed};
 const CONTEXT_NAMES: [&str; 4] =
     ["ContextType", "ContextIdentifier", "TargetView", "CoordinateSpaceDimension"];
 
+/// In the model's units. Each export computes a shape anew, and its last digits are noise.
+const GEOMETRY_STEP: f64 = 1e-9;
+
 #[derive(Clone, Copy, Default, PartialEq)]
 pub enum Kind {
     #[default]
@@ -26,6 +29,7 @@ pub struct Shape {
     pub subject: Option<usize>,
     /// It counts as a part of its subject.
     is_attachment: bool,
+    is_geometry: bool,
     /// For each attribute, its name's hash and whether its order matters; `None` if it does not count.
     attributes: Vec<Option<(u64, bool)>>,
 }
@@ -52,21 +56,29 @@ pub fn of_set(parts: impl IntoIterator<Item = u64>) -> u64 {
 
 /// Zero for a reference, and for what is missing or empty.
 pub fn of_value(value: &Value<'_>) -> u64 {
+    of_value_in(value, false)
+}
+
+fn of_value_in(value: &Value<'_>, is_geometry: bool) -> u64 {
     match value {
         Value::Null | Value::Derived | Value::Reference(_) => 0,
         Value::Text(text) if text.is_empty() => 0,
         Value::Text(text) | Value::Binary(text) => of_text(text),
         Value::Enumeration(item) => mix(2, of_text(item)),
         Value::Integer(whole) if whole.unsigned_abs() >= 10u64.pow(15) => mix(3, *whole as u64),
-        Value::Integer(whole) => of_number(*whole as f64),
-        Value::Real(real) => of_number(*real),
-        Value::List(items) => items.iter().map(of_value).filter(|&own| own != 0).fold(0, mix),
-        Value::Typed(name, inner) => mix(of_text(name), of_value(inner)),
+        Value::Integer(whole) => of_number(*whole as f64, is_geometry),
+        Value::Real(real) => of_number(*real, is_geometry),
+        Value::List(items) => items
+            .iter()
+            .map(|own| of_value_in(own, is_geometry))
+            .filter(|&own| own != 0)
+            .fold(0, mix),
+        Value::Typed(name, inner) => mix(of_text(name), of_value_in(inner, is_geometry)),
     }
 }
 
 /// By its first 15 digits, since many programs write no more.
-fn of_number(number: f64) -> u64 {
+fn of_number(number: f64, is_geometry: bool) -> u64 {
     if number == 0.0 {
         return mix(4, 0);
     }
@@ -77,6 +89,7 @@ fn of_number(number: f64) -> u64 {
         true => scaled.round() / 10f64.powi(exponent),
         false => format!("{number:.14e}").parse().unwrap_or(number),
     };
+    let rounded = if is_geometry { (rounded / GEOMETRY_STEP).round() + 0.0 } else { rounded };
     mix(4, rounded.to_bits())
 }
 
@@ -105,7 +118,9 @@ impl Shape {
         });
         let is_attachment =
             subject.is_some() && kind == Kind::Resource && !entity.is_a("IfcShapeAspect");
-        Self { kind, subject, is_attachment, attributes: attributes.collect() }
+        let is_geometry =
+            entity.is_a("IfcGeometricRepresentationItem") || entity.is_a("IfcProfileDef");
+        Self { kind, subject, is_attachment, is_geometry, attributes: attributes.collect() }
     }
 
     fn counted(&self, place: usize) -> Option<(u64, bool)> {
@@ -140,8 +155,11 @@ impl Hashes {
         let (shape, attributes) = (self.shape(record), record.attributes());
         let class =
             record.entity().map_or_else(|| of_text(&record.keyword()), |own| of_text(own.name));
-        let values =
-            attributes.values.iter().enumerate().map(|(place, value)| (place, of_value(value)));
+        let values = attributes
+            .values
+            .iter()
+            .enumerate()
+            .map(|(place, value)| (place, of_value_in(value, shape.is_geometry)));
         let values = values
             .filter(|own| own.1 != 0)
             .filter_map(|(place, own)| Some(mix(shape.counted(place)?.0, own)));
@@ -209,7 +227,7 @@ impl Hashes {
     }
 
     pub fn of_attribute(&self, record: Instance<'_>, place: usize, value: &Value<'_>) -> u64 {
-        of_value(value) ^ self.of_references(record, place)
+        of_value_in(value, self.shape(record).is_geometry) ^ self.of_references(record, place)
     }
 
     /// Its styles, layers, properties and the like.

@@ -6,10 +6,13 @@ use super::hashes::{mix, of_set, of_text, of_value};
 use super::revision::{Identity, Revision};
 use crate::ifc::{Instance, Value};
 use foldhash::{HashMap, HashSet};
+use glam::DVec3;
 use rayon::prelude::*;
 
 /// Each follows one more level of references.
 const MAX_ROUNDS: usize = 12;
+/// Finding the nearest costs the square.
+const MAX_NEIGHBOURS: usize = 200;
 
 /// What must be equal in two objects, besides their class.
 #[derive(Clone, Copy, PartialEq)]
@@ -37,10 +40,12 @@ enum Use {
     Twins,
     /// In a class where GlobalIds have shown to be unstable. Elsewhere a new wall is a new wall.
     Unstable,
+    /// Likewise, where there are several: those that are each other's nearest.
+    Nearest,
 }
 
 /// By falling weight. The first of each kind compare qualified hashes, the later ones simple hashes.
-const EVIDENCE: [(Use, &[Clue]); 16] = {
+const EVIDENCE: [(Use, &[Clue]); 17] = {
     use Clue::*;
     [
         (Use::Unique, &[GlobalId, Data, Place, Shape, Parent]),
@@ -59,6 +64,7 @@ const EVIDENCE: [(Use, &[Clue]); 16] = {
         (Use::Unstable, &[Name, Shape, Parent]),
         (Use::Unstable, &[Place, Shape]),
         (Use::Unstable, &[Name, Parent]),
+        (Use::Nearest, &[Name, Parent]),
     ]
 };
 /// The first of the evidence: those that sort out a GlobalId which is used twice.
@@ -75,6 +81,7 @@ struct Candidate<'m> {
     object: Instance<'m>,
     /// The hashes that pairing does not change, in the order of [`Clue`].
     own: [u64; 6],
+    location: Option<DVec3>,
 }
 
 #[derive(Default)]
@@ -161,27 +168,46 @@ fn pairs<'m>(
     clues: &[Clue],
     unstable: &HashSet<&str>,
 ) -> Vec<(Instance<'m>, Instance<'m>)> {
-    let mut groups = HashMap::<u64, [Vec<Instance<'m>>; 2]>::default();
+    let mut groups = HashMap::<u64, [Vec<&Candidate<'m>>; 2]>::default();
     for (place, side) in sides.iter().enumerate() {
         let fits = |own: &&Candidate<'_>| match kind {
             Use::Abstract => !own.object.is_a("IfcProduct") || own.object.is_spatial(),
-            Use::Unstable => unstable.contains(class_of(own.object)),
+            Use::Unstable | Use::Nearest => unstable.contains(class_of(own.object)),
             Use::Unique | Use::Twins => true,
         };
         let signed: Vec<_> = side
             .open
             .par_iter()
             .filter(fits)
-            .filter_map(|own| Some((own.signature(clues, &side.paired)?, own.object)))
+            .filter_map(|own| Some((own.signature(clues, &side.paired)?, own)))
             .collect();
         signed.into_iter().for_each(|(signature, object)| {
             groups.entry(signature).or_default()[place].push(object)
         });
     }
-    let clear = groups
-        .into_values()
-        .filter(|[old, new]| kind == Use::Twins || (old.len() == 1 && new.len() == 1));
-    clear.flat_map(|[old, new]| old.into_iter().zip(new)).collect()
+    let chosen = groups.into_values().flat_map(|[old, new]| match kind {
+        Use::Nearest if old.len().max(new.len()) <= MAX_NEIGHBOURS => {
+            let mutual = |&own| {
+                nearest(own, &new)
+                    .filter(|other| {
+                        nearest(other, &old).is_some_and(|back| std::ptr::eq(back, own))
+                    })
+                    .map(|other| (own, other))
+            };
+            old.iter().filter_map(mutual).collect()
+        }
+        _ if kind == Use::Twins || (old.len() == 1 && new.len() == 1) => {
+            old.into_iter().zip(new).collect()
+        }
+        _ => Vec::new(),
+    });
+    chosen.map(|(old, new)| (old.object, new.object)).collect()
+}
+
+fn nearest<'c, 'm>(to: &Candidate<'_>, others: &[&'c Candidate<'m>]) -> Option<&'c Candidate<'m>> {
+    let distances =
+        others.iter().filter_map(|&own| Some((own.location?.distance_squared(to.location?), own)));
+    distances.min_by(|a, b| a.0.total_cmp(&b.0)).map(|own| own.1)
 }
 
 fn class_of(object: Instance<'_>) -> &'static str {
@@ -199,8 +225,8 @@ impl<'m> Candidate<'m> {
                 _ => {}
             }
         }
-        let axes =
-            object.reference("ObjectPlacement").map(|own| own.world_transform().to_cols_array());
+        let world = object.reference("ObjectPlacement").map(Instance::world_transform);
+        let axes = world.map(|own| own.to_cols_array());
         let place = axes
             .into_iter()
             .flatten()
@@ -211,6 +237,7 @@ impl<'m> Candidate<'m> {
         let tag = of_value(object.attributes().get("Tag"));
         Self {
             object,
+            location: world.map(|own| own.translation),
             own: [of_text(&object.global_id()), of_set(data), name, tag, place, of_set(shape)],
         }
     }

@@ -60,7 +60,8 @@ fn another_way_of_writing_is_no_change() {
     let ways: [&[(&str, &str)]; 6] = [
         &[
             ("$,2.5)", "$,25.0E-1)"),
-            ("$,7.)", "$,7)"),
+            ("$,7.)", "$,7.0000000000003)"),
+            ("((1.,", "((1,"),
             ("0.30000000000000004", "0.3"),
             ("((2.,0.,", "((2.,-0.,"),
         ],
@@ -139,4 +140,31 @@ fn deep_and_circular_references_end() {
             .count(),
         1
     );
+}
+
+#[test]
+fn like_elements_that_all_moved_a_little_are_paired_by_nearness() {
+    let file = |letter: char, lift: u32| {
+        let column = |n: u32| {
+            let z = if n == 1 { 0 } else { lift };
+            format!(
+                "#{n}0=IFCCOLUMN('{letter}{n}',$,'C',$,$,#{n}1,$,$,$);#{n}1=IFCLOCALPLACEMENT($,#{n}2);#{n}2=IFCAXIS2PLACEMENT3D(#{n}3,$,$);#{n}3=IFCCARTESIANPOINT(({n}00.,0.,{z}.));"
+            )
+        };
+        let columns: String =
+            if lift == 0 { [1, 2, 3, 4] } else { [4, 1, 3, 2] }.map(column).concat();
+        model_in(
+            "IFC4",
+            &format!(
+                "1 BuildingStorey S\n2 RelContainedInSpatialStructure r (#10,#20,#30,#40) #1\n{columns}"
+            ),
+        )
+    };
+    let found = diff(&file('a', 0), &file('b', 13));
+    let pairs: Vec<_> = found
+        .reidentified
+        .iter()
+        .map(|own| own.old_global_id.clone().unwrap() + &own.global_id)
+        .collect();
+    assert_eq!((pairs.join(" ").as_str(), found.changed.len()), ("a1b1 a2b2 a3b3 a4b4", 3));
 }
