@@ -1,7 +1,7 @@
 //! `bimpod convert`: a model to linked data, without a server.
 
 use super::Outcome;
-use super::files::{read_model, spinner, write_to};
+use super::files::{read_model, spinner, write_json, write_to};
 use crate::ifc::{self, WarningGroup, Warnings};
 use crate::lbd;
 use crate::rdf::Syntax;
@@ -46,7 +46,7 @@ pub fn convert(options: &Options) -> Outcome {
             progress.set_message(format!("writing {} triples", report.triples));
             write_to(output, |out| graph.write(out, syntax, lbd::PREFIXES).map(drop))?;
             if let Some(path) = &options.report {
-                write_to(Some(path), |out| writeln!(out, "{:#}", serde_json::json!(report)))?;
+                write_json(Some(path), &report)?;
             }
             progress.suspend(|| {
                 eprintln!("{name}: {} elements, {} triples", report.elements, report.triples)

@@ -5,6 +5,7 @@
 
 mod associations;
 mod attachments;
+mod counts;
 mod dates;
 mod error;
 mod global_id;
@@ -26,6 +27,7 @@ mod value;
 mod warnings;
 mod writer;
 
+pub use counts::ClassCount;
 pub use error::ReadError;
 pub use global_id::derived_global_id;
 pub use instance::{Attributes, Instance};

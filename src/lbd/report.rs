@@ -1,7 +1,7 @@
 //! What a model holds, and what was wrong with its file.
 
 use super::classes::main_class;
-use crate::ifc::{Instance, Model, WarningGroup, Warnings};
+use crate::ifc::{ClassCount, Instance, Model, WarningGroup, Warnings};
 use serde::Serialize;
 use std::collections::BTreeMap;
 
@@ -23,23 +23,10 @@ pub struct Report {
     pub warnings: Vec<WarningGroup>,
 }
 
-#[derive(Debug, Serialize)]
-#[serde(rename_all = "camelCase")]
-pub struct ClassCount {
-    pub ifc_class: &'static str,
-    pub count: usize,
-}
-
 impl Report {
     pub(super) fn new(model: &Model, subjects: &[Instance<'_>], warnings: Warnings) -> Self {
-        let (mut by_main_class, mut by_entity) = (BTreeMap::new(), BTreeMap::new());
-        for &subject in subjects {
-            let class = main_class(subject).1;
-            *by_main_class.entry(class).or_default() += 1;
-            if let ("Element", Some(entity)) = (class, subject.entity()) {
-                *by_entity.entry(entity.name).or_default() += 1;
-            }
-        }
+        let mut by_main_class = BTreeMap::new();
+        subjects.iter().for_each(|&own| *by_main_class.entry(main_class(own).1).or_default() += 1);
         let count = |class| by_main_class.get(class).copied().unwrap_or(0);
         Self {
             schema: model.header.release.name(),
@@ -52,10 +39,9 @@ impl Report {
             storeys: count("Storey"),
             spaces: count("Space"),
             elements: count("Element"),
-            elements_by_class: by_entity
-                .into_iter()
-                .map(|(ifc_class, count)| ClassCount { ifc_class, count })
-                .collect(),
+            elements_by_class: ClassCount::of(
+                subjects.iter().copied().filter(|&own| main_class(own).1 == "Element"),
+            ),
             warnings: model.warnings_with(warnings),
         }
     }

@@ -3,7 +3,7 @@
 //! Links and properties belong to the objects that they are about. So it is no change when a tool
 //! regroups relationships, or gives each wall its own copy of a property set.
 
-use super::hashes::{Kind, mix, of_set, of_text};
+use super::hashes::{Kind, mix, of_text};
 use super::revision::{Identity, Revision};
 use crate::ifc::Instance;
 use foldhash::HashSet;
@@ -181,10 +181,7 @@ impl<'r> Revision<'r> {
 
     pub fn parent_hash(&self, placement: Instance<'_>) -> u64 {
         let Some(parent) = placement.reference("PlacementRelTo") else { return 0 };
-        match of_set(parent.inverse("PlacesObject").take(4).map(|own| self.identity(own))) {
-            0 => self.hashes.get(parent),
-            owners => owners,
-        }
+        self.placed.get(&parent.position()).map_or_else(|| self.hashes.get(parent), |own| own.1)
     }
 }
 

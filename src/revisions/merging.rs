@@ -1,6 +1,7 @@
 //! Merges versions that were made from one base. All their edits are applied to the base, so the
 //! order of the versions does not matter. While a conflict is open, there is no result.
 
+use super::conflicts::{Claim, Conflict, Resolutions, version_name};
 use super::describe::label;
 use super::difference::{Difference, Named};
 use super::draft::Draft;
@@ -11,8 +12,7 @@ use super::hashes::{mix, of_set, of_text};
 use super::matching::{Scope, match_with};
 use super::revision::{Identity, Revision};
 use crate::ifc::Model;
-use crate::text::json::{self, Node};
-use crate::text::{self, Refusal, nearest};
+use crate::text::{Refusal, nearest};
 use foldhash::{HashMap, HashSet};
 use rayon::prelude::*;
 use serde::Serialize;
@@ -33,42 +33,6 @@ pub struct Merged {
     pub edits: Difference,
 }
 
-#[derive(Clone, Debug, Serialize)]
-pub struct Conflict {
-    /// It changes with the values, so that a resolution settles only what its author saw.
-    #[serde(rename = "conflict")]
-    pub id: String,
-    /// `edit-edit` or `edit-delete`.
-    pub kind: &'static str,
-    #[serde(flatten)]
-    pub object: Named,
-    pub what: String,
-    pub base: Value,
-    pub values: Vec<Claim>,
-}
-
-#[derive(Clone, Debug, Serialize)]
-pub struct Claim {
-    pub version: String,
-    pub value: Value,
-}
-
-/// For each conflict, the version whose value is to stand.
-#[derive(Default)]
-pub struct Resolutions(BTreeMap<String, String>);
-
-impl Resolutions {
-    pub fn read(file: &[u8]) -> Result<Self, Refusal> {
-        let value = json::parse(&text::decode(file))?;
-        let entries = Node::root(&value).entries()?;
-        entries
-            .iter()
-            .map(|(id, node)| Ok(((*id).into(), node.text()?.trim().into())))
-            .collect::<Result<_, _>>()
-            .map(Self)
-    }
-}
-
 struct Merge<'a, 'r> {
     base: &'r Revision<'r>,
     names: Vec<&'a str>,
@@ -76,32 +40,6 @@ struct Merge<'a, 'r> {
     changes: Vec<Vec<Change<'r>>>,
     resolutions: &'a Resolutions,
     outcome: Merged,
-}
-
-/// By which conflicts and resolutions know the version at this place.
-pub fn version_name(place: usize) -> String {
-    ["ours", "theirs"]
-        .get(place)
-        .map_or_else(|| format!("version-{}", place + 1), ToString::to_string)
-}
-
-impl std::fmt::Display for Conflict {
-    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        let Named { class, global_id, name, .. } = &self.object;
-        write!(
-            out,
-            "conflict {}: {class} {} {}, {}: base {}",
-            self.id,
-            global_id.escape_debug(),
-            json!(name),
-            self.what.escape_debug(),
-            self.base
-        )?;
-        self.values.iter().try_for_each(|own| match &own.value {
-            Value::Null => write!(out, "; {} deletes it", own.version),
-            value => write!(out, "; {} {value}", own.version),
-        })
-    }
 }
 
 pub fn merge(

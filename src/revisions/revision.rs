@@ -15,6 +15,8 @@ pub struct Revision<'m> {
     by_identity: HashMap<Identity, Instance<'m>>,
     /// The owner histories that are DELETE marks.
     marks: HashSet<u32>,
+    /// For each placement, one of the products that it places, and the hash of them all.
+    pub placed: HashMap<u32, (Identity, u64)>,
 }
 
 impl<'m> Revision<'m> {
@@ -27,6 +29,7 @@ impl<'m> Revision<'m> {
             objects,
             by_identity: HashMap::default(),
             marks: HashSet::default(),
+            placed: HashMap::default(),
         };
         revision.identify(&HashMap::default());
         revision
@@ -36,6 +39,7 @@ impl<'m> Revision<'m> {
     pub fn identify(&mut self, identities: &HashMap<u32, Identity>) {
         self.by_identity =
             identities.iter().map(|(&own, &identity)| (identity, self.model.at(own))).collect();
+        self.placed.clear();
         let mut repeats = HashMap::<Identity, u64>::default();
         for &object in &self.objects {
             let own = self.hashes.get(object);
@@ -46,6 +50,9 @@ impl<'m> Revision<'m> {
                     mix(own, *repeats.entry(own).and_modify(|count| *count += 1).or_default());
             }
             self.hashes.qualified[object.position() as usize] = identity;
+            if let Some(placement) = object.reference("ObjectPlacement") {
+                self.placed.entry(placement.position()).or_insert((identity, 0)).1 ^= identity;
+            }
         }
         for record in self.model.instances() {
             if self.hashes.shape(record).kind == Kind::Relationship {

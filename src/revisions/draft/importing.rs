@@ -118,9 +118,10 @@ impl<'r> Draft<'r> {
     /// What is placed relative to a product stays so, wherever that product is in the draft.
     fn placement_of(&mut self, placement: Held<'r>) -> Option<u64> {
         let owner = placement
-            .record
-            .inverse("PlacesObject")
-            .find_map(|own| self.ids.get(&placement.revision.identity(own)));
+            .revision
+            .placed
+            .get(&placement.record.position())
+            .and_then(|own| self.ids.get(&own.0));
         let current = owner.and_then(|id| match self.records.get_mut(id) {
             Some(record) => {
                 if let Value::Reference(id) = record.slot("ObjectPlacement")? {

@@ -21,6 +21,9 @@ struct Batch<'c, 'r> {
     is_for_types: bool,
 }
 
+/// For each stored set that has edits, the objects for which it has them.
+type Edited = HashMap<u64, HashSet<u64>>;
+
 impl<'r> Draft<'r> {
     pub(super) fn edit_properties(&mut self, changes: &[&Change<'r>]) {
         let (mut batches, mut places) = (Vec::<Batch<'_, 'r>>::new(), HashMap::default());
@@ -69,27 +72,36 @@ impl<'r> Draft<'r> {
                 batches[place].owners.push(self.ids[&change.identity]);
             }
         }
-        let edited: HashSet<_> =
-            batches.iter().flat_map(|own| &own.stored).map(|own| own.id()).collect();
+        let mut edited = Edited::default();
+        for batch in &batches {
+            batch
+                .stored
+                .iter()
+                .for_each(|set| edited.entry(set.id()).or_default().extend(&batch.owners));
+        }
         batches.iter().for_each(|batch| self.edit_set(batch, &edited));
     }
 
-    fn edit_set(&mut self, batch: &Batch<'_, 'r>, all_edited: &HashSet<u64>) {
+    fn edit_set(&mut self, batch: &Batch<'_, 'r>, all_edited: &Edited) {
         if let Some(relationship) = self.shared_as_it_is(batch, all_edited) {
             return batch.owners.iter().for_each(|&owner| self.join(relationship, owner));
         }
         let record = self.edited_set(batch);
         let users = |set: Instance<'_>| {
             set.across("IfcRelDefinesByProperties", "RelatingPropertyDefinition", "RelatedObjects")
+                .take(batch.owners.len() + 1)
                 .count()
                 + set.inverse("DefinesType").count()
         };
         if let ([set], Some(record)) = (&batch.stored[..], &record)
             && users(*set) == batch.owners.len()
+            && set
+                .referrers("IfcRelDefinesByProperties", "RelatingPropertyDefinition")
+                .all(|own| own.references("RelatingPropertyDefinition").nth(1).is_none())
         {
             return self.put(set.id(), record.clone());
         }
-        batch.stored.iter().for_each(|&set| self.detach(set, batch));
+        batch.stored.iter().for_each(|&set| self.detach(set, batch, all_edited));
         if let Some(record) = record {
             let id = self.add(record);
             self.define(id, &batch.owners, batch.is_for_types);
@@ -97,7 +109,7 @@ impl<'r> Draft<'r> {
     }
 
     /// The relationship of a stored set that the editor gave to one more object.
-    fn shared_as_it_is(&mut self, batch: &Batch<'_, 'r>, all_edited: &HashSet<u64>) -> Option<u64> {
+    fn shared_as_it_is(&mut self, batch: &Batch<'_, 'r>, all_edited: &Edited) -> Option<u64> {
         let edited = batch.edited.filter(|_| batch.stored.is_empty() && !batch.is_for_types)?;
         let set = self
             .target
@@ -107,7 +119,7 @@ impl<'r> Draft<'r> {
             batch.edits.len() == 1 + edited.record.property_members().map_or(0, Iterator::count);
         let is_same = is_whole
             && self.target.hashes.get(set) == edited.hash()
-            && !all_edited.contains(&set.id());
+            && !all_edited.contains_key(&set.id());
         let relationship =
             set.referrers("IfcRelDefinesByProperties", "RelatingPropertyDefinition").next();
 
@@ -162,7 +174,7 @@ impl<'r> Draft<'r> {
         is_left.then_some(record)
     }
 
-    fn detach(&mut self, set: Instance<'r>, batch: &Batch<'_, 'r>) {
+    fn detach(&mut self, set: Instance<'r>, batch: &Batch<'_, 'r>, edited: &Edited) {
         for &owner in batch.owners.iter().filter(|_| batch.is_for_types) {
             let Some(sets) = self.record(owner).slot("HasPropertySets") else { continue };
             drop_references(sets, &|own| own == set.id());
@@ -170,23 +182,23 @@ impl<'r> Draft<'r> {
                 *sets = Value::Null;
             }
         }
-        for relationship in set.referrers("IfcRelDefinesByProperties", "RelatingPropertyDefinition")
-        {
-            let subjects: HashSet<_> =
-                relationship.references("RelatedObjects").map(Instance::id).collect();
-            let leaving = self.leaving.entry(relationship.id()).or_default();
-            let owners: Vec<_> = batch
-                .owners
-                .iter()
-                .copied()
-                .filter(|own| subjects.contains(own) && leaving.insert(*own))
-                .collect();
-            // One relationship may hold several sets.
-            for other in relationship
-                .references("RelatingPropertyDefinition")
-                .filter(|own| own.id() != set.id() && !owners.is_empty())
-            {
-                self.define(other.id(), &owners, false);
+        for owner in batch.owners.iter().filter_map(|&own| set.model().instance(own)) {
+            for relationship in owner.referrers("IfcRelDefinesByProperties", "RelatedObjects") {
+                let (own, others): (Vec<_>, Vec<_>) = relationship
+                    .references("RelatingPropertyDefinition")
+                    .map(Instance::id)
+                    .partition(|&own| own == set.id());
+                if own.is_empty()
+                    || !self.leaving.entry(relationship.id()).or_default().insert(owner.id())
+                {
+                    continue;
+                }
+                // One relationship may hold several sets.
+                for other in others.into_iter().filter(|&own| {
+                    edited.get(&own).is_none_or(|owners| !owners.contains(&owner.id()))
+                }) {
+                    self.define(other, &[owner.id()], false);
+                }
             }
         }
     }

@@ -2,7 +2,10 @@
 
 use super::geometry;
 use super::run::Run;
-use crate::ifc::{Instance, Value, derived_global_id};
+use crate::ifc::{Instance, Model, Value, derived_global_id};
+use std::cell::Cell;
+
+const VALUES_PER_BYTE: usize = 2;
 
 pub type Path = Vec<Step>;
 pub type Function = for<'m> fn(&mut Run<'m>, Value<'m>) -> Option<Value<'m>>;
@@ -55,30 +58,52 @@ pub const FUNCTIONS: [(&str, Function); 11] = [
     ("points", |run, value| geometry::points(run, run.instance(&value)?)),
 ];
 
+/// Paths that lead back and forth multiply without end.
+pub struct Budget(Cell<Option<usize>>);
+
+impl Budget {
+    pub fn for_model(model: &Model) -> Self {
+        Self(Cell::new(Some(VALUES_PER_BYTE * model.text().len())))
+    }
+
+    /// Once it has refused, it always does.
+    pub fn allows(&self, values: usize) -> bool {
+        self.0.set(self.0.get().and_then(|left| left.checked_sub(values)));
+        self.0.get().is_some()
+    }
+}
+
 /// The values at the end of `path`, out of their lists.
-pub fn follow<'m>(record: Instance<'m>, path: &[Step]) -> Vec<Value<'m>> {
+pub fn follow<'m>(record: Instance<'m>, path: &[Step], budget: &Budget) -> Vec<Value<'m>> {
     let mut values = vec![Value::Reference(record.id())];
     for step in path {
         let owners = values.into_iter().filter_map(|own| {
             if let Value::Reference(id) = own { record.model().instance(id) } else { None }
         });
-        values = match *step {
+        let found = owners.flat_map(|own| match *step {
             Step::Only(class) => {
-                owners.filter(|own| own.is_a(class)).map(|own| Value::Reference(own.id())).collect()
+                Vec::from_iter(own.is_a(class).then_some(Value::Reference(own.id())))
             }
-            Step::Attribute(name) => owners
-                .flat_map(|own| {
-                    own.attributes()
-                        .get(name)
-                        .items()
-                        .to_vec()
-                        .into_iter()
-                        .chain(own.inverse(name).map(|own| Value::Reference(own.id())))
-                })
-                .collect(),
-        };
+            Step::Attribute(name) => values_of(own, name),
+        });
+        values = found.take_while(|_| budget.allows(1)).collect();
     }
     values
+}
+
+/// References are followed without parsing, since a relationship may list thousands.
+fn values_of<'m>(owner: Instance<'m>, name: &str) -> Vec<Value<'m>> {
+    let is_own = owner.entity().is_some_and(|own| own.position(name).is_some());
+    let references: Vec<_> = owner
+        .references(name)
+        .chain(owner.inverse(name))
+        .map(|own| Value::Reference(own.id()))
+        .collect();
+    if references.is_empty() && is_own {
+        owner.attributes().get(name).items().to_vec()
+    } else {
+        references
+    }
 }
 
 impl Expression {
@@ -89,7 +114,7 @@ impl Expression {
                 bundle(values.into_iter().filter_map(|own| change(run, own)).collect())
             };
         match self {
-            Self::Path(path) => bundle(follow(record, path)),
+            Self::Path(path) => bundle(follow(record, path, run.budget)),
             Self::Constant(value) => value.clone(),
             Self::New(class, attributes) => {
                 let values = attributes
@@ -99,8 +124,10 @@ impl Expression {
                 run.make(class, values)
             }
             Self::For(path, inner) => {
-                let records: Vec<_> =
-                    follow(record, path).iter().filter_map(|own| run.instance(own)).collect();
+                let records: Vec<_> = follow(record, path, run.budget)
+                    .iter()
+                    .filter_map(|own| run.instance(own))
+                    .collect();
                 bundle(
                     records
                         .into_iter()

@@ -1,6 +1,6 @@
 //! Applies a mapping's rules to each record. Records keep their numbers.
 
-use super::expression::{follow, text};
+use super::expression::{Budget, follow, text};
 use super::losses::{Loss, Losses};
 use super::{Condition, Rule};
 use crate::ifc::{Entity, FILE_END, Instance, Model, Release, Schema, Value, spell_record};
@@ -10,6 +10,7 @@ use foldhash::HashMap;
 
 pub struct Run<'m> {
     pub model: &'m Model,
+    pub budget: &'m Budget,
     pub schema: &'static Schema,
     /// For each record, what it becomes.
     classes: Vec<Option<&'static Entity>>,
@@ -21,7 +22,7 @@ pub struct Run<'m> {
 }
 
 pub fn run(rules: &[Rule], model: &Model, to: Release) -> Result<(Vec<u8>, Vec<Loss>), Refusal> {
-    let stays = to == model.header.release;
+    let (stays, budget) = (to == model.header.release, &Budget::for_model(model));
     let by_entity: Vec<Vec<_>> = model
         .schema()
         .entities()
@@ -36,11 +37,12 @@ pub fn run(rules: &[Rule], model: &Model, to: Release) -> Result<(Vec<u8>, Vec<L
             .into_iter()
             .flatten()
             .copied()
-            .filter(|rule| rule.fits(record))
+            .filter(|rule| rule.fits(record, budget))
             .collect()
     };
     let mut run = Run {
         model,
+        budget,
         schema: if stays { model.schema() } else { to.schema() },
         classes: Vec::new(),
         made: Vec::new(),
@@ -57,8 +59,14 @@ pub fn run(rules: &[Rule], model: &Model, to: Release) -> Result<(Vec<u8>, Vec<L
     } else {
         model.file_start_in(to.name()).into_bytes()
     };
-    let (mut doomed, mut loose) =
-        (Vec::new(), Vec::from_iter(views::loose_records(model).into_iter().map(Instance::id)));
+    // IFC2X3 does not allow a placement or a shape without a product.
+    let is_wanted = |own: &Instance<'_>| {
+        stays || !(own.is_a("IfcObjectPlacement") || own.is_a("IfcProductRepresentation"))
+    };
+    let (mut doomed, mut loose) = (
+        Vec::new(),
+        Vec::from_iter(views::loose_records(model).into_iter().filter(is_wanted).map(Instance::id)),
+    );
     for record in model.instances() {
         let rules = rules_of(record);
         let mapped = if stays && rules.is_empty() {
@@ -79,6 +87,11 @@ pub fn run(rules: &[Rule], model: &Model, to: Release) -> Result<(Vec<u8>, Vec<L
             loose.extend(if let Value::Reference(id) = value { Some(id) } else { None });
         }
     }
+    if !budget.allows(0) {
+        return Err(Refusal::new(
+            "the mapping's paths lead to too many values, over two for each byte of the model",
+        ));
+    }
     run.made.iter().for_each(|(_, line)| file.extend(["\n", line].concat().bytes()));
     file.push(b'\n');
     file.extend(FILE_END);
@@ -88,11 +101,13 @@ pub fn run(rules: &[Rule], model: &Model, to: Release) -> Result<(Vec<u8>, Vec<L
 }
 
 impl Rule {
-    fn fits(&self, record: Instance<'_>) -> bool {
-        self.conditions.iter().all(|(path, condition)| match (follow(record, path), condition) {
-            (values, Condition::Exists(exists)) => values.is_empty() != *exists,
-            (values, Condition::Matches(patterns)) => {
-                values.iter().any(|own| patterns.matches(&text(own)))
+    fn fits(&self, record: Instance<'_>, budget: &Budget) -> bool {
+        self.conditions.iter().all(|(path, condition)| {
+            match (follow(record, path, budget), condition) {
+                (values, Condition::Exists(exists)) => values.is_empty() != *exists,
+                (values, Condition::Matches(patterns)) => {
+                    values.iter().any(|own| patterns.matches(&text(own)))
+                }
             }
         })
     }

@@ -200,6 +200,16 @@ fn a_bad_mapping_is_refused_with_the_place() {
         let error = Mapping::read(mapping.to_string().as_bytes()).err().unwrap().cause;
         assert!(error.contains(cause), "{error}");
     }
+    let endless = json!({ "rules": [{ "class": "IfcWall", "attributes": { "Tag": "ContainedInStructure.RelatedElements.".repeat(20) } }] });
+    assert!(
+        Mapping::read(endless.to_string().as_bytes())
+            .unwrap()
+            .apply(&house())
+            .err()
+            .unwrap()
+            .cause
+            .contains("too many values")
+    );
     assert!(
         shipped("ifc2x3-to-ifc4")
             .apply(&house())

@@ -4,6 +4,7 @@
 use super::Plan;
 use super::additions::Additions;
 use crate::ifc::{Instance, Release, Value};
+use foldhash::HashSet;
 use glam::DVec3;
 
 pub struct Rebased {
@@ -16,18 +17,13 @@ impl Additions {
         if plan.model.header.release != Release::Ifc2x3 {
             return;
         }
-        let is_used_by = |product: Instance<'_>| {
-            plan.is_present(product) && !plan.is_cleared(product, "ObjectPlacement")
+        let placed = objects.iter().filter(|&&own| !plan.is_cleared(own, "ObjectPlacement"));
+        let used: Vec<_> = placed.filter_map(|own| own.reference("ObjectPlacement")).collect();
+        let is_used: HashSet<_> = used.iter().map(|own| own.position()).collect();
+        let is_orphan = |own: &Instance<'_>| {
+            own.is_a("IfcLocalPlacement") && !is_used.contains(&own.position())
         };
-        let is_orphan = |placement: &Instance<'_>| {
-            placement.is_a("IfcLocalPlacement")
-                && !placement.inverse("PlacesObject").any(is_used_by)
-        };
-        for placement in objects
-            .iter()
-            .filter(|&&own| is_used_by(own))
-            .filter_map(|own| own.reference("ObjectPlacement"))
-        {
+        for placement in used {
             let skipped: Vec<_> =
                 placement.placement_levels().skip(1).take_while(is_orphan).collect();
             let Some(outermost) =

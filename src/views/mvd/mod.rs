@@ -4,6 +4,7 @@ mod choosing;
 mod comparing;
 mod expression;
 mod grammar;
+mod library;
 mod matching;
 mod outline;
 mod reaching;

@@ -1,8 +1,9 @@
 //! From XML to roots and concepts. Names match in any namespace, since those do not follow the versions.
 
 use super::expression::{Expression, Operator};
+use super::library::{Library, key, references};
 use super::rules::{Condition, Rule, Rules};
-use super::template::{Library, Template, key, references};
+use super::template::Template;
 use super::{Concept, Demand, Identity, Mvd, Root, grammar};
 use crate::text::Refusal;
 use crate::text::xml::{self, Element};
