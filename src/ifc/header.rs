@@ -12,6 +12,8 @@ pub struct Header {
     pub time_stamp: String,
     /// Such as `ViewDefinition [CoordinationView]`, or empty.
     pub view_definition: String,
+    /// In a sub-model, a hash of the records that it was extracted with.
+    pub extraction: Option<String>,
     pub(super) schema: &'static Schema,
     /// The offset just past `DATA;`.
     pub(super) end: usize,
@@ -24,7 +26,7 @@ impl Header {
             return Err(lexer.error("this is not an IFC file: it does not begin with ISO-10303-21"));
         }
         let (mut schema, mut exporter) = (None, None);
-        let (mut time_stamp, mut view_definition) = Default::default();
+        let (mut time_stamp, mut view_definition, mut extraction) = Default::default();
         loop {
             let before = lexer.position;
             match statement(&mut lexer) {
@@ -42,6 +44,10 @@ impl Header {
                 }
                 Ok(Some((keyword, values))) if is_keyword(keyword, "FILE_DESCRIPTION") => {
                     let mut lines = values.iter().flat_map(Value::items).filter_map(Value::as_str);
+                    extraction = lines
+                        .clone()
+                        .find(|line| line.starts_with("Extraction ["))
+                        .map(String::from);
                     let found = lines.find(|line| line.starts_with("ViewDefinition"));
                     view_definition = found
                         .and_then(|line| line.split_inclusive(']').next())
@@ -79,6 +85,7 @@ impl Header {
             exporter,
             time_stamp,
             view_definition,
+            extraction,
             end: lexer.position,
         })
     }

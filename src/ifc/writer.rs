@@ -46,13 +46,16 @@ impl Model {
     }
 
     /// The same without the file's name, its authors and any remarks.
-    pub fn anonymous_file_start(&self) -> String {
-        self.new_file_start(&self.header.view_definition, &self.header.declared_schema)
+    pub fn anonymous_file_start(&self, extraction: u64) -> String {
+        self.new_file_start(
+            &[&self.header.view_definition, &format!("Extraction [{extraction:016x}]")],
+            &self.header.declared_schema,
+        )
     }
 
     /// Likewise for another schema, in which its view definition would mean nothing.
     pub fn file_start_in(&self, schema: &str) -> String {
-        self.new_file_start("", schema)
+        self.new_file_start(&[""], schema)
     }
 
     /// The file, unpacked and in UTF-8 or as it was.
@@ -60,14 +63,15 @@ impl Model {
         &self.text
     }
 
-    fn new_file_start(&self, view_definition: &str, schema: &str) -> String {
+    fn new_file_start(&self, description: &[&str], schema: &str) -> String {
         let header = &self.header;
         let exporter = header.exporter.as_deref().unwrap_or_default();
-        let [view, time, exporter, schema] =
-            [view_definition, &header.time_stamp, exporter, schema]
-                .map(|text| Value::Text(text.into()));
+        let description =
+            Value::List(description.iter().map(|&own| Value::Text(own.into())).collect());
+        let [time, exporter, schema] =
+            [&header.time_stamp, exporter, schema].map(|text| Value::Text(text.into()));
         format!(
-            "ISO-10303-21;\nHEADER;\nFILE_DESCRIPTION(({view}),'2;1');\n\
+            "ISO-10303-21;\nHEADER;\nFILE_DESCRIPTION({description},'2;1');\n\
              FILE_NAME('',{time},(''),(''),'bimpod',{exporter},'');\nFILE_SCHEMA(({schema}));\nENDSEC;\nDATA;"
         )
     }

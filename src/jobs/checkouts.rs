@@ -98,6 +98,11 @@ impl CheckIn {
     pub fn settle(&mut self, names: &Names<'_>) -> Result<(), PodError> {
         let checkout = Checkout::at(names.access, &names.place(&mut self.checkout, Modes::READ)?)?;
         names.model(&mut names.access.pods.base.url(&checkout.history.model), Modes::WRITE)?;
+        if checkout.author.as_deref() != names.access.agent.web_id()
+            && !names.access.may(Modes::CONTROL, &checkout.history.model)?
+        {
+            return Err(PodError::Refused("this check-out is someone else's".into()));
+        }
         names.file(&mut self.sub_model)?;
         self.resolutions.iter_mut().try_for_each(|own| names.definition(own, |_| None))
     }
@@ -143,6 +148,7 @@ impl CheckIn {
                     inputs,
                     project,
                     model: history.model.clone(),
+                    sources: Vec::new(),
                     authors,
                     wants_topics: self.topics,
                 };

@@ -5,9 +5,9 @@ use super::failure::Failure;
 use super::inputs::{Inputs, stored_file};
 use crate::bcf::{Component, Guid, Topic, User, Viewpoint};
 use crate::pod::{Access, Edit, PodError, Preconditions};
-use crate::project::ModelHistory;
 use crate::project::issues::{Folder, Scope, Writer};
 use crate::project::partners::Federation;
+use crate::project::{self, ModelHistory};
 use crate::revisions::{Conflict, Merged, version_name};
 use crate::store::ResourcePath;
 use percent_encoding::percent_decode_str;
@@ -25,6 +25,8 @@ pub struct Parties<'a> {
     pub project: &'a ResourcePath,
     /// What the merge is to become.
     pub model: ResourcePath,
+    /// The other files whose values a conflict shows, unless they were handed in for the model.
+    pub sources: Vec<ResourcePath>,
     /// Of each version.
     pub authors: Vec<Option<String>>,
     pub wants_topics: Option<bool>,
@@ -57,13 +59,15 @@ impl Parties<'_> {
 
     /// Else a topic would show the model's values to people who may not read it.
     fn is_as_open_as_topics(&self, access: &Access<'_>) -> Result<bool, PodError> {
-        let local = self.project.join("local/");
-        let mut places = [self.model.clone(), local.join("topics/")]
-            .into_iter()
-            .chain(self.model.ancestors().take_while(|own| *own != local));
-        places.try_fold(self.model.as_str().starts_with(local.as_str()), |is_open, own| {
-            Ok(is_open && !access.snapshot.has(&own.acl())?)
-        })
+        let (local, mut is_open) = (self.project.join("local/"), true);
+        for file in self.sources.iter().chain([&self.model, &local.join("topics/")]) {
+            let file = project::source(access.snapshot, file)?.unwrap_or_else(|| file.clone());
+            is_open &= file.as_str().starts_with(local.as_str());
+            for place in file.ancestors().take_while(|own| *own != local).chain([file.clone()]) {
+                is_open &= !access.snapshot.has(&place.acl())?;
+            }
+        }
+        Ok(is_open)
     }
 
     /// The authors of the versions in a conflict, and those whose views hold its object.

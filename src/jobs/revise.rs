@@ -4,7 +4,7 @@
 use super::conflicts::Parties;
 use super::convert_model::in_background;
 use super::failure::Failure;
-use super::inputs::{Inputs, Names, Opened};
+use super::inputs::{Inputs, Names, Opened, stored_file};
 use super::task::Conclusion;
 use crate::ifc::Model;
 use crate::pod::{Edit, Modes, PodError};
@@ -212,17 +212,33 @@ impl Merge {
             Vec::from_iter(versions.iter().map(|own| &own.model)),
         );
         let merged = in_background(|| revisions::merge(&base.model, &models, &resolutions))?;
-        let authors = versions.iter().map(|own| own.author.clone()).collect();
-        let parties = Parties {
+        let (authors, model) =
+            (versions.iter().map(|own| own.author.clone()).collect(), inputs.path(&self.to)?);
+        let mut read: Vec<_> = versions.iter().chain([&base]).map(|own| &own.resource).collect();
+        let sources = read.iter().map(|own| own.path.clone()).collect();
+        let current = inputs
+            .inspect(|access| stored_file(access, &model))?
+            .filter(|_| ModelHistory::of(&model).is_some());
+        if current.as_ref().is_some_and(|current| read.iter().all(|own| own.hash != current.hash)) {
+            return Err(Failure::permanent(
+                409,
+                format!(
+                    "{} holds none of these versions, so the merge would undo its changes; add it to them",
+                    self.to
+                ),
+            ));
+        }
+        read.extend(&current);
+        let result = Parties {
             federation,
             inputs,
             project,
-            model: inputs.path(&self.to)?,
+            model,
+            sources,
             authors,
             wants_topics: self.topics,
-        };
-        let result = parties.settle(&merged)?;
-        let read: Vec<_> = versions.iter().chain([&base]).map(|own| &own.resource).collect();
+        }
+        .settle(&merged)?;
         Ok(Output::new(
             inputs,
             &self.to,

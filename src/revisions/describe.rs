@@ -94,34 +94,39 @@ impl<'r> Fact<'r> {
             Key::Set(_) => each(&|own| json!(own.entity().map(|own| own.name))),
             Key::Property(..) => each(&property),
             Key::Link(..) => {
-                one_or_all(self.below(key).iter().map(|own| json!(label(own.record))).collect())
+                one_or_all(self.far_sides().iter().map(|own| json!(label(own.record))).collect())
             }
             Key::Order => each(&|own| value(own, own.attributes().get("RelatedObjects"))),
         }
     }
 
-    /// The resources that the fact consists of.
+    /// The records that the fact consists of.
     fn below(&self, key: &Key<'_>) -> Vec<Held<'r>> {
-        let records: Vec<_> = match key {
-            Key::Attribute(name) => self.owner.references(name).collect(),
-            Key::Link(..) => self
+        match key {
+            Key::Attribute(name) => {
+                Held { revision: self.revision, record: self.owner }.references(name)
+            }
+            Key::Link("IfcRelAssociatesMaterial", _) => self.far_sides(),
+            _ => self
                 .records
                 .iter()
-                .flat_map(|&link| {
-                    let attributes = link
-                        .entity()
-                        .map_or(&[][..], |own| &own.attributes)
-                        .iter()
-                        .enumerate()
-                        .skip(4);
-                    let others = attributes
-                        .filter(move |own| Some(own.0) != self.revision.hashes.shape(link).subject);
-                    others.flat_map(move |own| link.references_at(own.0))
-                })
+                .map(|&record| Held { revision: self.revision, record })
                 .collect(),
-            _ => self.records.clone(),
-        };
-        records.into_iter().map(|record| Held { revision: self.revision, record }).collect()
+        }
+    }
+
+    /// Of a link.
+    fn far_sides(&self) -> Vec<Held<'r>> {
+        let sides = self.records.iter().flat_map(|&link| {
+            let attributes =
+                link.entity().map_or(&[][..], |own| &own.attributes).iter().enumerate();
+            let others = attributes.filter(move |(place, own)| {
+                own.name.starts_with("Relat")
+                    && Some(*place) != self.revision.hashes.shape(link).subject
+            });
+            others.flat_map(move |own| link.references_at(own.0))
+        });
+        sides.map(|record| Held { revision: self.revision, record }).collect()
     }
 }
 
@@ -179,11 +184,14 @@ impl Descent<'_> {
             return;
         };
         let (before, after) = (old.record.attributes(), new.record.attributes());
-        for name in entity
+        let counted = entity
             .attributes
             .iter()
-            .map(|own| own.name)
-            .filter(|own| !matches!(*own, "GlobalId" | "HasProperties" | "Quantities"))
+            .enumerate()
+            .filter(|own| new.revision.hashes.shape(new.record).counted(own.0).is_some());
+        for name in counted
+            .map(|own| own.1.name)
+            .filter(|own| !matches!(*own, "HasProperties" | "Quantities"))
         {
             if old.attribute_hash(&before.values, name) == new.attribute_hash(&after.values, name) {
                 continue;

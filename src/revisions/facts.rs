@@ -3,7 +3,7 @@
 //! Links and properties belong to the objects that they are about. So it is no change when a tool
 //! regroups relationships, or gives each wall its own copy of a property set.
 
-use super::hashes::{Kind, mix, of_text};
+use super::hashes::{Kind, mix, of_set, of_text};
 use super::revision::{Identity, Revision};
 use crate::ifc::Instance;
 use foldhash::HashSet;
@@ -34,7 +34,7 @@ pub enum Key<'m> {
     /// That there is a set of this name, and its own attributes.
     Set(Cow<'m, str>),
     Property(Cow<'m, str>, Cow<'m, str>),
-    /// The relationship's class, and its hash unless it is exclusive.
+    /// The relationship's class, and unless it is exclusive, the hash of what it leads to.
     Link(&'static str, u64),
     /// Of what the object nests.
     Order,
@@ -124,8 +124,10 @@ impl<'r> Revision<'r> {
             self.hashes.about(owner).filter(|&own| self.is_link(own) && !self.is_marked(own))
         {
             let (class, hash) = (link.entity().map_or("", |own| own.name), self.hashes.get(link));
+            let ends =
+                Some(of_set(self.ends(link).map(|own| self.identity(own)))).filter(|&own| own != 0);
             add(
-                Key::Link(class, if EXCLUSIVE.contains(&class) { 0 } else { hash }),
+                Key::Link(class, if EXCLUSIVE.contains(&class) { 0 } else { ends.unwrap_or(hash) }),
                 hash,
                 Some(link),
             );

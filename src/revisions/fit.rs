@@ -1,8 +1,10 @@
 //! Whether one model's edits can land in another, and whether the result is sound.
 
 use super::describe::label;
+use super::edits::Change;
+use super::facts::Key;
 use super::revision::{Identity, Revision};
-use crate::ifc::{Instance, Model, Units, WarningKind, Warnings};
+use crate::ifc::{Instance, Model, Property, PropertyShape, Unit, Units, WarningKind, Warnings};
 use crate::text::Refusal;
 use foldhash::{HashMap, HashSet};
 
@@ -75,15 +77,53 @@ pub fn other_units(model: &Model, other: &Model) -> Option<String> {
         let (own, others) = own
             .zip(others)
             .filter(|(own, others)| place < ALWAYS_COMPARED || !(own.assumed || others.assumed))?;
-        let is_same = match own.to_si(1.0).zip(others.to_si(1.0)) {
-            Some((own, others)) => (own - others).abs() <= 1e-4 * own.abs(),
-            None => own.name == others.name,
-        };
+        let is_same = is_same_unit(&own, &others);
         let [own, others] = [own, others].map(|own| own.name.unwrap_or_else(|| "SI".into()));
         (!is_same).then(|| {
             format!("is in other units: its {} unit is {others}, not {own}", measure.to_lowercase())
         })
     })
+}
+
+fn is_same_unit(own: &Unit, other: &Unit) -> bool {
+    own.to_si(1.0).zip(other.to_si(1.0)).map_or_else(
+        || own.name == other.name,
+        |(own, other)| (own - other).abs() <= 1e-4 * own.abs(),
+    )
+}
+
+/// Refuses an edited property whose number would mean something else in `model`.
+pub fn check_measures(model: &Model, other: &Model, changes: &[Change<'_>]) -> Result<(), Refusal> {
+    let [own_units, other_units] =
+        [model, other].map(|own| Units::of(own, &mut Warnings::default()));
+    let edits = changes
+        .iter()
+        .flat_map(|own| &own.edits)
+        .filter(|own| matches!(own.key, Key::Property(..)));
+    for &record in edits
+        .flat_map(|own| &own.new)
+        .flat_map(|own| &own.records)
+        .filter(|own| own.reference("Unit").is_none())
+    {
+        let Some(Property { name, shape: PropertyShape::Values(readings) }) =
+            Property::read(record, &other_units)
+        else {
+            continue;
+        };
+        for (unit, measure) in readings
+            .into_iter()
+            .filter_map(|own| own.unit.zip(own.ifc_type))
+            .filter(|own| !own.0.assumed)
+        {
+            if own_units.resolve(measure, None).is_some_and(|own| !is_same_unit(&own, &unit)) {
+                return Err(Refusal::new(format!(
+                    "the property {name:.80} is in other units: the model does not declare {}",
+                    unit.name.unwrap_or_else(|| measure.into())
+                )));
+            }
+        }
+    }
+    Ok(())
 }
 
 pub fn unknown_records(model: &Model) -> Option<String> {

@@ -105,7 +105,8 @@ impl Shape {
         let subject = entity.subject();
         // Tools give relationships and property sets new GlobalIds, and relationships new names.
         let uncounted = match kind {
-            Kind::Relationship => 4,
+            // Those of a space boundary tell its level.
+            Kind::Relationship if !entity.is_a("IfcRelSpaceBoundary") => 4,
             _ if entity.is_a("IfcRoot") => 2,
             _ => 0,
         };
@@ -123,7 +124,7 @@ impl Shape {
         Self { kind, subject, is_attachment, is_geometry, attributes: attributes.collect() }
     }
 
-    fn counted(&self, place: usize) -> Option<(u64, bool)> {
+    pub fn counted(&self, place: usize) -> Option<(u64, bool)> {
         self.attributes.get(place).copied().unwrap_or(Some((place as u64, true)))
     }
 }

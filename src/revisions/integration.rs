@@ -36,6 +36,13 @@ pub fn integrate(
     }
     edited.honour_marks(&whole);
     let mut warnings = Vec::from_iter(fit::unknown_records(edited.model));
+    let marks = given
+        .as_ref()
+        .and_then(|own| own.model.header.extraction.as_ref())
+        .zip(edited.model.header.extraction.as_ref());
+    if marks.is_some_and(|(given, edited)| given != edited) {
+        warnings.push("the sub-model was extracted from another version, or with another view, so it may undo later changes".into());
+    }
     let mut found = match &given {
         Some(given) => against_given(&whole, given, &edited, &mut warnings),
         None => changes(&whole, &edited)
@@ -51,6 +58,7 @@ pub fn integrate(
         }
     }
     found.retain(|own| own.new.is_none() || !own.edits.is_empty());
+    fit::check_measures(model, edited.model, &found)?;
     let mut draft = Draft::new(&whole);
     draft.apply(&found);
     draft.adopt_loose_records(given.as_ref().unwrap_or(&whole), &edited);
@@ -93,6 +101,7 @@ fn against_given<'r>(
         });
         users.any(|user| whole.is_object(user) && given.object(whole.identity(user)).is_none())
     };
+    let mut staying = HashSet::default();
     found.retain(|change| {
         let is_missing = change.new.is_none() && edited.object(change.identity).is_none();
         let spared = whole.object(change.identity).filter(|&own| {
@@ -104,7 +113,13 @@ fn against_given<'r>(
                 describe::label(own)
             )
         }));
+        staying.extend(spared.map(|_| change.identity));
         spared.is_none()
+    });
+    found.iter_mut().for_each(|own| {
+        own.edits.retain(|own| {
+            own.new.is_some() || !own.old_ends().iter().any(|end| staying.contains(end))
+        })
     });
     found
 }

@@ -11,7 +11,7 @@ use super::fit;
 use super::hashes::{mix, of_set, of_text};
 use super::matching::{Scope, match_with};
 use super::revision::{Identity, Revision};
-use crate::ifc::Model;
+use crate::ifc::{Entity, Instance, Model};
 use crate::text::{Refusal, nearest};
 use foldhash::{HashMap, HashSet};
 use rayon::prelude::*;
@@ -32,6 +32,9 @@ pub struct Merged {
     #[serde(flatten)]
     pub edits: Difference,
 }
+
+/// For each fact of one object, each version's edit.
+type Claims<'r> = BTreeMap<Key<'r>, Vec<(usize, Edit<'r>)>>;
 
 struct Merge<'a, 'r> {
     base: &'r Revision<'r>,
@@ -169,15 +172,34 @@ impl<'r> Merge<'_, 'r> {
                 base: json!(label(object)),
                 values,
             };
-            match self.raise(conflict)? {
-                Some(Some(version)) if deleters[&identity].contains(&version) => continue,
-                Some(None) => self
-                    .changes
-                    .iter_mut()
-                    .flatten()
-                    .filter(|own| own.identity == identity)
-                    .for_each(|own| own.edits.clear()),
-                _ => {}
+            let chosen = self.raise(conflict)?;
+            let is_deleted =
+                chosen.flatten().is_some_and(|version| deleters[&identity].contains(&version));
+            if is_deleted || chosen == Some(None) {
+                let is_rejected = |edit: &Edit<'_>| {
+                    edit.new_ends().contains(&identity) && !edit.old_ends().contains(&identity)
+                };
+                for change in self.changes.iter_mut().flatten() {
+                    // An opening cannot be added without its host, but another new object stays.
+                    let needs_it =
+                        change.old.is_none() && change.new.is_some_and(fit::goes_with_others);
+                    change.edits.retain(|own| {
+                        change.identity != identity
+                            && (!is_rejected(own) || (change.old.is_none() && is_deleted))
+                    });
+                    if needs_it
+                        && !is_deleted
+                        && change
+                            .new
+                            .and_then(Instance::parent)
+                            .is_some_and(|own| own.global_id() == object.global_id())
+                    {
+                        change.edits.clear();
+                    }
+                }
+            }
+            if is_deleted {
+                continue;
             }
             // It comes back with its openings and ports, and an opening with its host.
             let dependants = object.dependants().filter(|&own| fit::goes_with_others(own));
@@ -192,20 +214,27 @@ impl<'r> Merge<'_, 'r> {
                     && deleters.get(identity).is_some_and(|own| own.contains(&version))
             };
             changes.retain(|own| own.new.is_some() || !spared.contains(&own.identity));
-            changes.iter_mut().for_each(|own| {
-                own.edits
-                    .retain(|edit| edit.new.is_some() || !edit.old_ends().iter().any(is_undone))
-            });
+            for change in changes {
+                let is_unlinked =
+                    |edit: &Edit<'_>| edit.new.is_none() && edit.old_ends().iter().any(is_undone);
+                // Tools take an occurrence's shape away with its type.
+                let lost_its_type = change
+                    .edits
+                    .iter()
+                    .any(|own| own.key == Key::Link("IfcRelDefinesByType", 0) && is_unlinked(own));
+                change.edits.retain(|own| {
+                    !(is_unlinked(own)
+                        || (lost_its_type && own.new.is_none() && matches!(own.key, Key::Shape(_))))
+                });
+            }
         }
         Ok(())
     }
 
     /// One change for each object, with the edits that all agree on or that were chosen.
     fn settle_edits(&mut self) -> Result<Vec<Change<'r>>, Refusal> {
-        let (mut places, mut objects) = (
-            HashMap::default(),
-            Vec::<(Change<'r>, BTreeMap<Key<'r>, Vec<(usize, Edit<'r>)>>)>::new(),
-        );
+        let (mut places, mut objects) =
+            (HashMap::default(), Vec::<(Change<'r>, Claims<'r>)>::new());
         for (version, changes) in std::mem::take(&mut self.changes).into_iter().enumerate() {
             for mut change in changes {
                 let edits = std::mem::take(&mut change.edits);
@@ -218,7 +247,8 @@ impl<'r> Merge<'_, 'r> {
             }
         }
         let mut agreed = Vec::new();
-        for (mut change, by_key) in objects {
+        for (mut change, mut by_key) in objects {
+            add_implied_claims(&mut by_key);
             for claims in by_key.into_values().filter(|_| change.new.is_some()).collect::<Vec<_>>()
             {
                 let chosen = self.choose(&change, claims)?;
@@ -279,6 +309,44 @@ impl<'r> Merge<'_, 'r> {
             .or((*key == Key::Class && change.old.is_none()).then_some(claims[0].0));
         Ok(claims.into_iter().find(|own| Some(own.0) == chosen).map(|own| own.1))
     }
+}
+
+/// Who removes a set removes what others put into it, and who changes a class the values that it cannot hold.
+fn add_implied_claims(claims: &mut Claims<'_>) {
+    let mut implied = Vec::new();
+    for (key, own) in claims.iter().filter(|own| own.1.iter().any(|own| own.1.new.is_some())) {
+        let cause = match key {
+            Key::Property(set, _) => Key::Set(set.clone()),
+            Key::Attribute(_) => Key::Class,
+            _ => continue,
+        };
+        let removes =
+            |edit: &Edit<'_>| match (key, edit.new.as_ref().and_then(|own| own.owner.entity())) {
+                (Key::Attribute(name), Some(new)) => {
+                    let type_in = |entity: &'static Entity| {
+                        entity.position(name).map(|own| &entity.attributes[own].value_type)
+                    };
+                    own.iter().any(|claim| {
+                        claim
+                            .1
+                            .new
+                            .as_ref()
+                            .and_then(|own| own.owner.entity())
+                            .is_some_and(|own| type_in(own) != type_in(new))
+                    })
+                }
+                (_, new) => new.is_none(),
+            };
+        let others = claims
+            .get(&cause)
+            .into_iter()
+            .flatten()
+            .filter(|(version, edit)| removes(edit) && own.iter().all(|own| own.0 != *version));
+        implied.extend(others.map(|other| {
+            (other.0, Edit { key: key.clone(), old: own[0].1.old.clone(), new: None })
+        }));
+    }
+    implied.into_iter().for_each(|own| claims.entry(own.1.key.clone()).or_default().push(own));
 }
 
 /// A link that goes because its other end does is nobody's edit.

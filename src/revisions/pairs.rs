@@ -40,13 +40,20 @@ impl<'r> Held<'r> {
     }
 }
 
-/// For each of `new`, the place of its partner in `old`: an equal one, else one with the same own
-/// values, else the next of its class.
+/// For each of `new`, the place of its partner in `old`: one with its GlobalId, else an equal one,
+/// else one with the same own values, else the next of its class.
 pub fn partners(old: &[Held<'_>], new: &[Held<'_>]) -> Vec<Option<usize>> {
     let simple = |own: Held<'_>| own.revision.hashes.simple[own.record.position() as usize];
     let class = |own: Held<'_>| super::hashes::of_text(own.class());
     let (mut found, mut is_taken) = (vec![None; new.len()], vec![false; old.len()]);
-    for clue in [&(|own: Held<'_>| own.hash()) as &dyn Fn(Held<'_>) -> u64, &simple, &class] {
+    let global_id = |own: Held<'_>| {
+        if own.record.is_a("IfcRoot") {
+            super::hashes::of_text(&own.record.global_id())
+        } else {
+            own.hash()
+        }
+    };
+    for clue in [&global_id as &dyn Fn(Held<'_>) -> u64, &|own| own.hash(), &simple, &class] {
         let mut open = HashMap::<u64, VecDeque<usize>>::default();
         (0..old.len())
             .filter(|&own| !is_taken[own])

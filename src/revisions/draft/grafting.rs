@@ -96,7 +96,7 @@ impl<'r> Draft<'r> {
             record.entity.into_iter().flat_map(|own| own.attributes.iter().enumerate())
         {
             let value = if Some(place) == subject {
-                Value::List(Vec::new())
+                if three.stored.takes_several() { Value::List(Vec::new()) } else { Value::Null }
             } else {
                 self.grafted_value(three, attribute.name, depth)
             };
@@ -114,7 +114,15 @@ impl<'r> Draft<'r> {
         let all = [three.stored, three.given, three.edited];
         let [stored, given, edited] = all.map(|own| {
             let values = own.record.attributes();
-            (own.attribute_hash(&values.values, attribute), values.get(attribute).clone())
+            // A GlobalId, for one, is no edit.
+            let counts =
+                own.record.entity().and_then(|entity| entity.position(attribute)).is_some_and(
+                    |place| own.revision.hashes.shape(own.record).counted(place).is_some(),
+                );
+            (
+                if counts { own.attribute_hash(&values.values, attribute) } else { 0 },
+                values.get(attribute).clone(),
+            )
         });
         let only_refers =
             |value: &Value<'_>| value.items().iter().all(|own| matches!(own, Value::Reference(_)));

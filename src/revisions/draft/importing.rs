@@ -76,6 +76,15 @@ impl Held<'_> {
         (std::ptr::from_ref(self.revision).cast(), self.record.position())
     }
 
+    /// Subjects, if it is an attachment or a relationship.
+    pub fn takes_several(self) -> bool {
+        let place = self.revision.hashes.shape(self.record).subject;
+        self.record
+            .entity()
+            .zip(place)
+            .is_some_and(|(own, place)| own.attributes[place].value_type.is_aggregate())
+    }
+
     pub fn is_unshared(self) -> bool {
         UNSHARED.iter().any(|own| self.record.is_a(own))
     }
@@ -186,11 +195,6 @@ impl<'r> Draft<'r> {
     /// has, if that takes several. Returns its number.
     pub(super) fn attach(&mut self, like: Held<'r>, subject: u64) -> u64 {
         let (target, place) = (self.target, like.revision.hashes.shape(like.record).subject);
-        let takes_several = like
-            .record
-            .entity()
-            .zip(place)
-            .is_some_and(|(own, place)| own.attributes[place].value_type.is_aggregate());
         let is_alike = |id: &u64| {
             target.model.instance(*id).is_some_and(|own| target.hashes.get(own) == like.hash())
         };
@@ -202,7 +206,7 @@ impl<'r> Draft<'r> {
             .flatten()
             .filter(is_alike)
             .or_else(|| self.imports.by_hash(target).get(&like.hash()).copied());
-        let id = known.filter(|_| takes_several).unwrap_or_else(|| {
+        let id = known.filter(|_| like.takes_several()).unwrap_or_else(|| {
             let promised = self.imports.by_source.remove(&like.source()).filter(|&id| {
                 !self.records.contains_key(&id) && target.model.instance(id).is_none()
             });
@@ -212,17 +216,18 @@ impl<'r> Draft<'r> {
             self.imports.by_hash(target).insert(like.hash(), id);
             id
         });
-        self.join(id, subject);
-        id
+        self.join(id, subject)
     }
 
-    pub(super) fn join(&mut self, id: u64, subject: u64) {
+    /// Returns `id`.
+    pub(super) fn join(&mut self, id: u64, subject: u64) -> u64 {
         let was_leaving = self.leaving.get_mut(&id).is_some_and(|own| own.remove(&subject));
         match self.subjects(id).filter(|_| !was_leaving) {
             Some(Value::List(members)) => members.push(Value::Reference(subject)),
             Some(single) => *single = Value::Reference(subject),
             None => {}
         }
+        id
     }
 
     /// The materials, styles and the like that `new` has gained since `old`, and that no object uses.

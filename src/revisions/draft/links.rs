@@ -4,7 +4,7 @@ use super::Draft;
 use super::grafting::{Three, held};
 use crate::revisions::edits::{Change, Edit};
 use crate::revisions::facts::{Facts, Key};
-use crate::revisions::pairs::Held;
+use crate::revisions::pairs::{Held, partners};
 
 impl<'r> Draft<'r> {
     pub(super) fn edit_links(&mut self, change: &Change<'r>) {
@@ -56,25 +56,37 @@ impl<'r> Draft<'r> {
                 _ = self.leaving.entry(own.record.id()).or_default().insert(object)
             });
         }
-        if let ([stored], [given], [edited]) = (&stored[..], &given[..], &edited[..])
-            && *class == "IfcRelAssociatesMaterial"
-            && stored.hash() != given.hash()
-        {
-            let hashes = [stored, given, edited].map(|own| own.hash());
-            let id = self.imports.grafted.get(&hashes).copied().unwrap_or_else(|| {
-                let record = self
-                    .grafted_record(Three { stored: *stored, given: *given, edited: *edited }, 0);
-                self.add(record)
+        let (origins, befores) = (partners(&stored, &given), partners(&given, &edited));
+        for (&link, before) in edited.iter().zip(befores) {
+            let three = before.and_then(|own| {
+                Some(Three { stored: stored[origins[own]?], given: given[own], edited: link })
             });
-            self.imports.grafted.insert(hashes, id);
-            return self.join(id, object);
-        }
-        for link in edited {
-            let id = self.attach(link, object);
+            let id = match three {
+                Some(three) if three.given.hash() == link.hash() => {
+                    self.join(three.stored.record.id(), object)
+                }
+                Some(three) if three.given.hash() != three.stored.hash() => {
+                    self.graft_link(three, object)
+                }
+                _ => self.attach(link, object),
+            };
             if link.record.is_a("IfcRelNests") && !self.orders.contains_key(&id) {
                 self.order_like(id, link);
             }
         }
+    }
+
+    /// For one that the view or the mapping had trimmed.
+    fn graft_link(&mut self, three: Three<'r>, subject: u64) -> u64 {
+        let hashes = [three.stored, three.given, three.edited].map(Held::hash);
+        let known =
+            self.imports.grafted.get(&hashes).copied().filter(|_| three.stored.takes_several());
+        let id = known.unwrap_or_else(|| {
+            let record = self.grafted_record(three, 0);
+            self.add(record)
+        });
+        self.imports.grafted.insert(hashes, id);
+        self.join(id, subject)
     }
 
     fn order_like(&mut self, id: u64, like: Held<'r>) {

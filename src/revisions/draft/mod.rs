@@ -79,6 +79,7 @@ impl<'r> Draft<'r> {
         let edited: Vec<_> = changes.iter().filter(|own| own.new.is_some()).collect();
         self.create_objects(&edited);
         self.place_objects(&edited);
+        self.edit_type_shapes(&edited);
         for change in &edited {
             self.edit_attributes(change);
             self.edit_shapes(change);

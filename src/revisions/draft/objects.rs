@@ -5,8 +5,9 @@ use super::{Draft, Record};
 use crate::ifc::{Declaration, Entity, Instance, Type, Value};
 use crate::revisions::edits::{Change, Edit};
 use crate::revisions::facts::{Fact, Key};
-use crate::revisions::pairs::Held;
+use crate::revisions::pairs::{Held, partners};
 use crate::views;
+use foldhash::{HashMap, HashSet};
 
 impl<'r> Fact<'r> {
     pub(super) fn held_owner(&self) -> Held<'r> {
@@ -87,6 +88,46 @@ impl<'r> Draft<'r> {
         }
     }
 
+    /// A type's shape changes where it stands, for the occurrences that the editor never saw too.
+    pub(super) fn edit_type_shapes(&mut self, changes: &[&Change<'r>]) {
+        let mut still_there = HashMap::<_, HashSet<u64>>::default();
+        for change in changes {
+            let edit = edit_of(change, &Key::Attribute("RepresentationMaps"));
+            let Some((given, edited)) = edit.and_then(|own| {
+                Some((own.old.as_ref()?.held_owner(), own.new.as_ref()?.held_owner()))
+            }) else {
+                continue;
+            };
+            let stored = self
+                .target
+                .object(change.identity)
+                .map(|own| self.stored(own).references("RepresentationMaps"))
+                .unwrap_or_default();
+            let revision = edited.revision;
+            let in_use = still_there.entry(std::ptr::from_ref(revision)).or_insert_with(|| {
+                revision
+                    .model
+                    .instances_of("IfcRepresentationMap")
+                    .map(|own| revision.hashes.get(own))
+                    .collect()
+            });
+            let [given, edited] = [given, edited].map(|own| own.references("RepresentationMaps"));
+            for (&map, before) in edited.iter().zip(partners(&given, &edited)) {
+                let replaced =
+                    before.map(|own| given[own].hash()).filter(|own| !in_use.contains(own));
+                let Some(own) = stored.iter().find(|own| Some(own.hash()) == replaced) else {
+                    continue;
+                };
+                if own.record.referrers("IfcTypeProduct", "RepresentationMaps").nth(1).is_none()
+                    && !self.imports.by_hash(self.target).contains_key(&map.hash())
+                {
+                    self.imports.by_hash(self.target).insert(map.hash(), own.record.id());
+                    self.import_as(own.record.id(), map);
+                }
+            }
+        }
+    }
+
     pub(super) fn edit_attributes(&mut self, change: &Change<'r>) {
         let stored = self.target.object(change.identity).map(|own| self.stored(own));
         for edit in &change.edits {
@@ -112,6 +153,13 @@ impl<'r> Draft<'r> {
                     .unwrap_or_default(),
             };
             self.record(self.ids[&change.identity]).set(name, value);
+        }
+        // In a merge, the value may be from a version that still has the old class.
+        if let Some(entity) = edit_of(change, &Key::Class)
+            .and_then(|own| own.new.as_ref()?.owner.entity())
+            .filter(|_| stored.is_some())
+        {
+            self.reclassify(self.ids[&change.identity], entity);
         }
     }
 

@@ -84,7 +84,7 @@ impl<'r> Draft<'r> {
 
     fn edit_set(&mut self, batch: &Batch<'_, 'r>, all_edited: &Edited) {
         if let Some(relationship) = self.shared_as_it_is(batch, all_edited) {
-            return batch.owners.iter().for_each(|&owner| self.join(relationship, owner));
+            return batch.owners.iter().for_each(|&owner| _ = self.join(relationship, owner));
         }
         let record = self.edited_set(batch);
         let users = |set: Instance<'_>| {

@@ -166,3 +166,61 @@ fn a_georeference_merges_beside_new_geometry() {
         [1, 2]
     );
 }
+
+#[test]
+fn edits_that_cannot_both_stand_conflict_although_they_are_of_different_things() {
+    let base = model_in("IFC4", &format!("{BASE}\n40 RelSequence r #31 #32 $ .START_START."));
+    let sequence = |kind| edited(&base, &[(".START_START.", kind)]);
+    let pairs = [
+        (sequence(".FINISH_START."), sequence(".FINISH_FINISH.")),
+        (without(&base, &[40]), sequence(".FINISH_FINISH.")),
+        (
+            edited(&base, &[("#10=IFCWALL", "#10=IFCSLAB")]),
+            edited(&base, &[("'A',$,$,$,$,$,$", "'A',$,$,$,$,$,.SHEAR.")]),
+        ),
+        (
+            without(&base, &[22]),
+            edited(
+                &base,
+                &[
+                    ("(#20,#21)", "(#20,#21,#90)"),
+                    adding("#90=IFCPROPERTYSINGLEVALUE('New',$,$,$);"),
+                ],
+            ),
+        ),
+    ];
+    for (place, (ours, theirs)) in pairs.iter().enumerate() {
+        let open = merge(&base, &[ours, theirs], &Resolutions::default()).unwrap().conflicts;
+        assert_eq!(open.len(), 1, "{place}");
+        let answer =
+            Resolutions::read(json!({ &open[0].id: "ours" }).to_string().as_bytes()).unwrap();
+        assert_same(&sound(merge(&base, &[ours, theirs], &answer).unwrap().file), ours);
+    }
+}
+
+#[test]
+fn an_element_stays_where_it_was_if_the_storey_that_it_moved_to_goes() {
+    let base = model_in("IFC4", &format!("{BASE}\n3 BuildingStorey Upper"));
+    let moved = edited(
+        &base,
+        &[
+            ("(#10,#11),#2)", "(#11),#2)"),
+            adding("#90=IFCRELCONTAINEDINSPATIALSTRUCTURE('a',$,$,$,(#10),#3);"),
+        ],
+    );
+    let deleted = without(&base, &[3]);
+    let id =
+        merge(&base, &[&deleted, &moved], &Resolutions::default()).unwrap().conflicts.remove(0).id;
+    let settled = |version| {
+        merge(
+            &base,
+            &[&deleted, &moved],
+            &Resolutions::read(json!({ &id: version }).to_string().as_bytes()).unwrap(),
+        )
+        .unwrap()
+        .file
+    };
+    assert_same(&sound(settled("ours")), &deleted);
+    assert_same(&sound(settled("theirs")), &moved);
+    assert!(settled("base").is_none());
+}

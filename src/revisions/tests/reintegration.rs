@@ -161,3 +161,62 @@ fn a_tool_that_replaces_global_ids_changes_none_in_the_model() {
             .is_none()
     );
 }
+
+#[test]
+fn an_edited_relationship_keeps_what_the_view_hid_of_it() {
+    let records = "1 Project P\n2 Space S\n3 Wall W\n#4=IFCCONNECTIONPOINTGEOMETRY($,$);#5=IFCCONNECTIONCURVEGEOMETRY($,$);
+        6 RelSpaceBoundary r #2 #3 #4 .PHYSICAL. .INTERNAL.\n7 RelSpaceBoundary r #2 #3 #5 .VIRTUAL. .INTERNAL.";
+    let (whole, edit) =
+        (model_in("IFC4", records), [(".VIRTUAL.,.INTERNAL.", ".VIRTUAL.,.EXTERNAL.")]);
+    let given = extracted(&whole, &json!({ "view": { "geometry": false } }));
+    let outcome = integrate(&whole, Some(&given), &edited(&given, &edit)).unwrap();
+    assert_eq!(
+        told(&outcome.edits),
+        ["S IfcRelSpaceBoundary[1].InternalOrExternalBoundary: INTERNAL > EXTERNAL"]
+    );
+    assert_same(&sound(outcome.file), &edited(&whole, &edit));
+}
+
+#[test]
+fn a_types_shape_changes_for_the_occurrences_outside_the_view_too() {
+    let door = |n: u32| {
+        format!(
+            "{n}0 Door D{n} $ $ #{n}1\n#{n}1=IFCPRODUCTDEFINITIONSHAPE($,$,(#{n}2));#{n}2=IFCSHAPEREPRESENTATION($,'Body',$,(#{n}3));#{n}3=IFCMAPPEDITEM(#4,$);\n"
+        )
+    };
+    let records = "1 Project P\n2 DoorType T $ $ (#4)\n3 RelDefinesByType r (#10,#20) #2\n#4=IFCREPRESENTATIONMAP($,#5);#5=IFCSHAPEREPRESENTATION($,'Body',$,(#6));#6=IFCSPHERE($,1.5);\n";
+    let (whole, edit) =
+        (model_in("IFC4", &(records.to_owned() + &door(1) + &door(2))), [("1.5", "2.5")]);
+    let given = extracted(&whole, &json!({ "select": { "name": "D1" } }));
+    assert_same(
+        &sound(integrate(&whole, Some(&given), &edited(&given, &edit)).unwrap().file),
+        &edited(&whole, &edit),
+    );
+}
+
+#[test]
+fn a_value_in_a_unit_that_the_model_lacks_is_refused_and_a_stale_sub_model_has_a_warning() {
+    let (whole, view) = (house(), south_wall(json!({})));
+    let given = extracted(&whole, &view);
+    let mass = "#9000=IFCSIUNIT(*,.MASSUNIT.,$,.GRAM.);#9001=IFCPROPERTYSINGLEVALUE('Mass',$,IFCMASSMEASURE(500.),$);";
+    let heavy = edited(
+        &given,
+        &[
+            ("IFCUNITASSIGNMENT((", "IFCUNITASSIGNMENT((#9000,"),
+            ("'Pset_WallCommon',$,(", "'Pset_WallCommon',$,(#9001,"),
+            adding(mass),
+        ],
+    );
+    assert!(
+        integrate(&whole, Some(&given), &heavy)
+            .err()
+            .unwrap()
+            .cause
+            .contains("Mass is in other units")
+    );
+    let later = edited(&whole, &[("'Plaster'", "'Render'")]);
+    assert!(
+        integrate(&later, Some(&extracted(&later, &view)), &given).unwrap().edits.warnings[0]
+            .contains("another version")
+    );
+}

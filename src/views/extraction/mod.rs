@@ -38,7 +38,10 @@ pub fn extract(model: &Model, choice: Choice) -> Result<SubModel, Refusal> {
     let asked: Vec<_> = selected.iter().copied().filter(|&own| !banned[own as usize]).collect();
     let mut plan = Plan::new(model, banned, cleared);
     let objects = plan.settle_objects(&asked, &companions)?;
-    let (file, is_kept, instances) = plan.write(model.anonymous_file_start().into(), &objects, &[]);
+    let start = model.anonymous_file_start(0);
+    let (mut file, is_kept, instances) = plan.write(start.clone().into(), &objects, &[]);
+    let marked = model.anonymous_file_start(xxhash_rust::xxh3::xxh3_64(&file[start.len()..]));
+    file[..start.len()].copy_from_slice(marked.as_bytes());
 
     let (kept, lost): (Vec<u32>, Vec<u32>) = asked.iter().partition(|&&own| is_kept[own as usize]);
     if kept.is_empty() {

@@ -169,7 +169,8 @@ fn authors_go_from_the_header_always_and_from_ifc2x3_records_on_request() {
     let found = extracted(&model, "{}");
     assert_eq!(found.text.matches("Secret").count(), 1);
     assert!(
-        found.text.contains("('ViewDefinition [V]')") && found.record(3).contains("'a /* b */',")
+        found.text.contains("('ViewDefinition [V]','Extraction [")
+            && found.record(3).contains("'a /* b */',")
     );
     for view in
         [json!({ "dropAttributes": "OwnerHistory" }), json!({ "dropClasses": "IfcOwnerHistory" })]

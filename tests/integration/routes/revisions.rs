@@ -163,6 +163,7 @@ fn a_conflict_becomes_topics_and_is_settled_by_a_resolution() {
     check_out(&dan, json!({ "view": "mep" }));
     office.upload(MODEL, renamed(HOUSE, "Theirs"));
     let mut request = json!({ "type": "check-in", "checkout": checkout, "subModel": stored(&bob, "edited.ifc", renamed(&given, "Ours")) });
+    eve.start_job(request.clone()).expect_problem(403, "someone else's");
     let failed = [(); 2].map(|()| job(&bob, request.clone()));
     let conflict = &failed[0]["error"]["conflicts"][0];
     assert_eq!(
@@ -209,6 +210,16 @@ fn a_conflict_in_a_private_model_raises_no_topic_unless_asked() {
     let mut request = json!({ "type": "merge", "base": url(MODEL), "versions": versions, "to": "private/models/merged.ifc" });
     assert_eq!(job(office, request.clone())["error"]["topics"], json!([]));
     assert_eq!(office.get(TOPICS).json(), json!([]));
+    let mut into_shared = request.clone();
+    into_shared["to"] = json!(url(MODEL));
+    assert_eq!(job(office, into_shared.clone())["error"]["topics"], json!([]));
+    into_shared["base"] = json!(stored(office, "base", renamed(HOUSE, "Earlier")));
+    assert!(
+        job(office, into_shared)["error"]["detail"]
+            .as_str()
+            .unwrap()
+            .contains("would undo its changes")
+    );
     request["topics"] = json!(true);
     assert_eq!(job(office, request.clone())["error"]["topics"].as_array().unwrap().len(), 1);
     request["versions"][1] = json!(stored(office, "C", HOUSE.replace("'Roof slab'", "'Lid'")));
