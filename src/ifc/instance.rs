@@ -92,8 +92,13 @@ impl<'m> Instance<'m> {
     }
 
     pub fn attributes(self) -> Attributes<'m> {
-        let mut lexer = Lexer::new(self.source(), 0);
-        while !matches!(lexer.next(), Ok(Token::Open | Token::End) | Err(_)) {}
+        let source = self.source();
+        let mut lexer = Lexer::new(source, 0);
+        // Only a comment could hide a `(` before the one that opens the values.
+        match memchr::memchr2(b'(', b'/', source) {
+            Some(open) if source[open] == b'(' => lexer.position = open + 1,
+            _ => while !matches!(lexer.next(), Ok(Token::Open | Token::End) | Err(_)) {},
+        }
         let values = Value::parse_list(&mut lexer, 1).unwrap_or_default();
         Attributes { entity: self.entity(), values }
     }

@@ -37,7 +37,8 @@ impl<'a> Lexer<'a> {
         Self { text, start: position, position }
     }
 
-    #[inline]
+    // Returning a token through memory costs more than finding it.
+    #[inline(always)]
     pub fn next(&mut self) -> Result<Token<'a>, SyntaxError> {
         self.skip_blanks()?;
         self.start = self.position;
@@ -89,6 +90,7 @@ impl<'a> Lexer<'a> {
         self.error(format!("expected {expected}, found `{}`", String::from_utf8_lossy(found)))
     }
 
+    #[inline]
     pub fn expect(&mut self, token: Token<'_>, description: &str) -> Result<(), SyntaxError> {
         if self.next()? == token { Ok(()) } else { Err(self.unexpected(description)) }
     }

@@ -109,14 +109,16 @@ impl Records {
             let token = lexer.next()?;
             match token {
                 Token::Comma | Token::Close => {
-                    if after == After::Comma || (after == After::Open && token == Token::Comma) {
+                    if after == After::Comma
+                        || (after == After::Open && matches!(token, Token::Comma))
+                    {
                         self.flaw(record, WarningKind::MissingValue, lexer, "leaves out a value");
                     }
-                    if token == Token::Comma && typed >> depth & 1 == 1 {
+                    if matches!(token, Token::Comma) && typed >> depth & 1 == 1 {
                         let what = "has a comma in a single value; it was dropped";
                         self.flaw(record, WarningKind::NotANumber, lexer, what);
                     }
-                    if token == Token::Comma {
+                    if matches!(token, Token::Comma) {
                         attribute += usize::from(depth == 1);
                         after = After::Comma;
                         continue;
@@ -128,14 +130,15 @@ impl Records {
                 }
                 _ if after == After::Value => return Err(lexer.unexpected("`,` or `)`")),
                 Token::Open | Token::Keyword(_) => {
-                    if token != Token::Open {
+                    if !matches!(token, Token::Open) {
                         lexer.expect(Token::Open, "`(`")?;
                     }
                     depth += 1;
                     if depth > MAX_NESTING {
                         return Err(too_deep(lexer));
                     }
-                    typed = typed & !(1 << depth) | u64::from(token != Token::Open) << depth;
+                    typed =
+                        typed & !(1 << depth) | u64::from(!matches!(token, Token::Open)) << depth;
                     after = After::Open;
                     continue;
                 }

@@ -70,7 +70,7 @@ impl<'a> Value<'a> {
         let mut items = Vec::new();
         loop {
             let mut token = lexer.next()?;
-            if token == Token::Close && items.is_empty() {
+            if matches!(token, Token::Close) && items.is_empty() {
                 return Ok(items);
             }
             if matches!(token, Token::Comma | Token::Close) {
@@ -87,6 +87,7 @@ impl<'a> Value<'a> {
         }
     }
 
+    #[inline(always)]
     fn parse(first: Token<'a>, lexer: &mut Lexer<'a>, depth: usize) -> Result<Self, SyntaxError> {
         let real = |digits| parse_real(digits).map_or(Self::Null, Self::Real);
         Ok(match first {
