@@ -23,21 +23,26 @@ pub fn run(pods: &Arc<Pods>, job: &JobRecord, version: u64) -> Result<Conclusion
     })?;
     let model = in_background(|| Model::read(file))?;
     report_progress(pods, job, 0.4);
-    let base = pods.base.url(&history.derived);
-    let Conversion { graph, report } = in_background(|| lbd::convert(model, &base));
+    let outputs = convert(pods, &history, model)?;
     report_progress(pods, job, 0.8);
-    let mut writer = pods.store.blobs.writer()?;
-    graph.write_file(&mut writer)?;
-    let outputs = Outputs { graph_file: writer.finish()?, report: json!(report) };
+    let warnings = outputs.report["warnings"].as_array().into_iter().flatten();
     let result = json!({
         "lbd": pods.base.url(&history.derived.join("lbd")),
         "report": pods.base.url(&history.derived.join("report")),
         "version": version,
-        "elements": report.elements,
-        "triples": report.triples,
-        "warningCount": report.warnings.iter().map(|group| group.count).sum::<u64>(),
+        "elements": outputs.report["elements"],
+        "triples": outputs.report["triples"],
+        "warningCount": warnings.filter_map(|group| group["count"].as_u64()).sum::<u64>(),
     });
     Ok(Box::new(move |edit| history.publish(edit, version, outputs).map(|()| result)))
+}
+
+pub fn convert(pods: &Pods, history: &ModelHistory, model: Model) -> Result<Outputs, Failure> {
+    let base = pods.base.url(&history.derived);
+    let Conversion { graph, report } = in_background(|| lbd::convert(model, &base));
+    let mut writer = pods.store.blobs.writer()?;
+    graph.write_file(&mut writer)?;
+    Ok(Outputs { graph_file: writer.finish()?, report: json!(report) })
 }
 
 /// On rayon's threads, whose priority is low, also for the steps that are not parallel.

@@ -4,14 +4,14 @@
 
 use super::convert_model::{history, in_background};
 use super::failure::Failure;
-use super::inputs::{Inputs, Names, stored_file};
+use super::inputs::{Inputs, Names, Opened, stored_file};
 use super::task::{Conclusion, report_progress};
 use crate::identity::Agent;
 use crate::ifc::Model;
 use crate::lbd;
 use crate::pod::{Edit, Modes, PodError, Pods};
-use crate::project::{self, ModelHistory, SubModelFiles};
-use crate::store::{JobRecord, ResourcePath};
+use crate::project::{self, ModelHistory, Share, SubModelFiles};
+use crate::store::{JobRecord, Resource, ResourcePath};
 use crate::views::View;
 
 use serde::{Deserialize, Serialize};
@@ -26,6 +26,13 @@ pub struct Request {
     /// URLs, which may be relative to the project. By default, all that the submitter may read.
     models: Option<Vec<String>>,
     exchange: Option<String>,
+}
+
+/// What a view takes of one model.
+pub struct Part {
+    history: ModelHistory,
+    source: Resource,
+    pub files: SubModelFiles,
 }
 
 pub fn apply_view(pods: &Arc<Pods>, job: &JobRecord, view: &str) -> Result<Conclusion, Failure> {
@@ -78,18 +85,14 @@ pub fn record_failure(
 
 impl Request {
     pub fn settle(&mut self, names: &Names<'_>) -> Result<(), PodError> {
-        let Names { access, project } = names;
-        let mut readable = Vec::new();
-        for model in project::models_of(access, project)?.iter().filter(|_| self.models.is_none()) {
-            readable.extend(access.may(Modes::READ, model)?.then(|| access.pods.base.url(model)));
+        let mut whole = Vec::new();
+        for model in project::models_of(names.access, names.project)? {
+            let original = project::original(names.access.snapshot, &model)?;
+            let is_repeat =
+                original.map_or(Ok(false), |own| names.access.may(Modes::READ, &own))?;
+            whole.extend((!is_repeat).then_some(model));
         }
-        let models = self.models.get_or_insert(readable);
-        models.iter_mut().try_for_each(|own| names.model(own, Modes::READ))?;
-        models.sort();
-        models.dedup();
-        if models.is_empty() {
-            return Err(PodError::Invalid("there is no model to extract from".into()));
-        }
+        names.models(&mut self.models, whole)?;
         names.definition(&mut self.view, View::shipped)
     }
 
@@ -104,27 +107,45 @@ impl Request {
 
     pub fn run(&self, inputs: &Inputs<'_>, job: &JobRecord) -> Result<Conclusion, Failure> {
         let view = inputs.view(&self.view, self.exchange.as_deref())?;
-        let (models, mut made) = (self.models.as_deref().unwrap_or_default(), Vec::new());
-        for url in models {
-            let opened = inputs.model(url)?;
-            let history = ModelHistory::of(&opened.resource.path).ok_or(PodError::NotFound)?;
-            let files = sub_model(inputs, &history, opened.model, &view)
-                .map_err(|failure| failure.about(url))?;
-            made.push((history, files));
-            report_progress(inputs.pods, job, made.len() as f64 / models.len() as f64);
-        }
-        let job = job.path.clone();
-        Ok(Box::new(move |edit| {
-            let publish = |(history, files): &(ModelHistory, SubModelFiles)| {
-                stored_file(edit, &history.model)?.ok_or_else(|| {
-                    PodError::Missing(format!("{} is gone", edit.pods.base.url(&history.model)))
-                })?;
-                history.make_room_for_extract(edit)?;
-                publish(edit, files, &history.extract_folder(&job))
-            };
-            Ok(json!({ "extracts": made.iter().map(publish).collect::<Result<Value, _>>()? }))
-        }))
+        let (parts, job) = (parts(inputs, job, &view, self.models.as_deref())?, job.path.clone());
+        Ok(Box::new(move |edit| Ok(json!({ "extracts": publish_parts(edit, &job, &parts)? }))))
     }
+}
+
+pub fn parts(
+    inputs: &Inputs<'_>,
+    job: &JobRecord,
+    view: &View,
+    models: Option<&[String]>,
+) -> Result<Vec<Part>, Failure> {
+    let (models, mut parts) = (models.unwrap_or_default(), Vec::new());
+    for url in models {
+        let Opened { model, resource, .. } = inputs.model(url)?;
+        let history = ModelHistory::of(&resource.path).ok_or(PodError::NotFound)?;
+        let files =
+            sub_model(inputs, &history, model, view).map_err(|failure| failure.about(url))?;
+        parts.push(Part { history, source: resource, files });
+        report_progress(inputs.pods, job, parts.len() as f64 / models.len() as f64);
+    }
+    Ok(parts)
+}
+
+pub fn publish_parts(
+    edit: &Edit<'_>,
+    job: &ResourcePath,
+    parts: &[Part],
+) -> Result<Value, PodError> {
+    let publish = |Part { history, source, files }: &Part| {
+        // A share that was narrowed meanwhile must not get back what it has lost.
+        let is_share = Share::holding(edit.snapshot, &history.model)?.is_some();
+        let current = stored_file(edit, &history.model)?;
+        current.filter(|own| !is_share || own.hash == source.hash).ok_or_else(|| {
+            PodError::Missing(format!("{} is gone", edit.pods.base.url(&history.model)))
+        })?;
+        history.make_room_for_extract(edit)?;
+        publish(edit, files, &history.extract_folder(job))
+    };
+    parts.iter().map(publish).collect()
 }
 
 /// Its elements keep the IRIs that they have in the whole model.
@@ -156,7 +177,7 @@ fn publish(
     let [ifc, lbd, report] =
         ["model.ifc", "lbd", "report"].map(|name| edit.pods.base.url(&folder.join(name)));
     let mut result = json!({ "ifc": ifc, "lbd": lbd, "report": report });
-    for key in ["model", "view", "version", "selected", "elements", "warnings"] {
+    for key in ["model", "view", "version", "selected", "elements", "properties", "warnings"] {
         files.report.get(key).into_iter().for_each(|value| result[key] = value.clone());
     }
     Ok(result)

@@ -47,12 +47,35 @@ impl Names<'_> {
 
     pub fn model(&self, name: &mut String, mode: Modes) -> Result<(), PodError> {
         let path = self.place(name, mode | Modes::READ)?;
+        if mode.includes(Modes::WRITE) {
+            project::refuse_if_shared(self.access, &path)?;
+        }
         let is_ours =
             path.as_str().starts_with(self.project.as_str()) && ModelHistory::of(&path).is_some();
         stored_file(self.access, &path)?
             .filter(|_| is_ours)
             .map(drop)
             .ok_or_else(|| PodError::Invalid(format!("{name:.200} is not a model of this project")))
+    }
+
+    /// Without names, those of `candidates` that the agent may read.
+    pub fn models(
+        &self,
+        names: &mut Option<Vec<String>>,
+        candidates: Vec<ResourcePath>,
+    ) -> Result<(), PodError> {
+        let (access, mut readable) = (self.access, Vec::new());
+        for model in candidates.iter().filter(|_| names.is_none()) {
+            readable.extend(access.may(Modes::READ, model)?.then(|| access.pods.base.url(model)));
+        }
+        let models = names.get_or_insert(readable);
+        models.iter_mut().try_for_each(|own| self.model(own, Modes::READ))?;
+        models.sort();
+        models.dedup();
+        if models.is_empty() {
+            return Err(PodError::Invalid("there is no model to extract from".into()));
+        }
+        Ok(())
     }
 
     /// Where a result is to be written.

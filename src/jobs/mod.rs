@@ -14,6 +14,7 @@ mod inputs;
 mod mesh_model;
 mod partners;
 mod revise;
+mod shares;
 mod status;
 mod task;
 mod triggers;

@@ -10,8 +10,9 @@ use serde_json::{Value, json};
 use std::sync::Arc;
 use std::time::Duration;
 
-const BY_HAND: [&str; 13] = [
+const BY_HAND: [&str; 14] = [
     "extract",
+    "preview-share",
     "diff",
     "restore",
     "map",

@@ -4,7 +4,7 @@ use super::failure::Failure;
 use super::inputs::{Inputs, Names};
 use super::{
     checkouts, compare_versions, convert_model, delete_project, extract, import_bcf, mesh_model,
-    partners, revise,
+    partners, revise, shares,
 };
 use crate::identity::BaseUrl;
 use crate::pod::{Access, Edit, PodError, Pods};
@@ -21,6 +21,8 @@ pub enum Task {
     ConvertModel { version: u64 },
     MeshModel { version: u64 },
     ApplyView { view: String },
+    ShareModel { view: String },
+    PreviewShare(shares::Preview),
     CompareVersions { version: u64 },
     Extract(extract::Request),
     Diff(revise::Diff),
@@ -74,6 +76,7 @@ impl Task {
         let names = &Names { access, project };
         match self {
             Self::Extract(own) => own.settle(names),
+            Self::PreviewShare(own) => own.settle(names),
             Self::Diff(own) => own.settle(names),
             Self::Restore(own) => own.settle(names),
             Self::Map(own) => own.settle(names),
@@ -89,7 +92,8 @@ impl Task {
     /// What `job` works on. Only those who may read all of it see the job.
     pub fn inputs(job: &JobRecord, base: &BaseUrl) -> Vec<ResourcePath> {
         let task: Value = serde_json::from_str(&job.task).unwrap_or_default();
-        if let Some(view) = task["view"].as_str().filter(|_| task["type"] == "apply-view") {
+        let is_triggered = task["type"] == "apply-view" || task["type"] == "share-model";
+        if let Some(view) = task["view"].as_str().filter(|_| is_triggered) {
             return [job.input.clone()].into_iter().chain(ResourcePath::parse(view)).collect();
         }
         let values = INPUT_FIELDS.iter().flat_map(|own| {
@@ -112,6 +116,8 @@ impl Task {
             Self::ApplyView { ref view } => extract::apply_view(&federation.pods, job, view),
             Self::CompareVersions { version } => compare_versions::run(federation, job, version),
             Self::Extract(ref own) => own.run(inputs, job),
+            Self::ShareModel { ref view } => shares::run(inputs, job, view),
+            Self::PreviewShare(ref own) => own.run(inputs, job),
             Self::Diff(ref own) => own.run(inputs),
             Self::Restore(ref own) => own.run(inputs),
             Self::Map(ref own) => own.run(inputs),
@@ -132,6 +138,7 @@ impl Task {
                 convert_model::history(job)?.record_failure(edit, version, error)
             }
             Self::ApplyView { ref view } => extract::record_failure(edit, job, view, error),
+            Self::ShareModel { ref view } => shares::record_failure(edit, job, view),
             Self::CompareVersions { version } => convert_model::history(job)?
                 .record_changes(edit, version, &[serde_json::json!({ "error": error })])
                 .map(drop),

@@ -2,8 +2,9 @@
 
 use super::task::Task;
 use crate::pod::{Conventions, Edit, Modes, PodError, Traits};
-use crate::project::{self, Area, ModelHistory, Place, issues};
+use crate::project::{self, Area, ModelHistory, Place, Share, issues};
 use crate::store::{Body, Kind, Resource, ResourcePath, Snapshot, StoreError};
+use crate::views::View;
 use oxrdf::Triple;
 
 pub struct Triggers;
@@ -25,8 +26,22 @@ impl Conventions for Triggers {
         project::is_named_only(path, source)
     }
 
-    fn check(&self, file: &[u8]) -> Result<(), PodError> {
-        project::read_view(file).map(drop)
+    fn original(
+        &self,
+        snapshot: &Snapshot<'_>,
+        source: &ResourcePath,
+    ) -> Result<Option<ResourcePath>, StoreError> {
+        project::original(snapshot, source)
+    }
+
+    fn check(&self, path: &ResourcePath, file: &[u8]) -> Result<(), PodError> {
+        project::read_view(file)?;
+        if Share::at(path).is_none() && View::partners_in(file).is_some() {
+            return Err(PodError::Invalid(
+                "invalid view: partners has an effect only in private/shares/".into(),
+            ));
+        }
+        Ok(())
     }
 
     fn describe(&self, url: &str, file: &[u8]) -> Vec<Triple> {
@@ -60,6 +75,7 @@ impl Conventions for Triggers {
 
     fn written(&self, edit: &Edit<'_>, resource: &Resource, is_new: bool) -> Result<(), PodError> {
         let Place::InProject { project, area } = Place::of(&resource.path) else { return Ok(()) };
+        project::refuse_if_shared(edit, &resource.path)?;
         let tasks = match (area, history_of_model(resource)) {
             (Area::AccessPoint, _) => {
                 if is_new {
@@ -76,6 +92,15 @@ impl Conventions for Triggers {
                 let mut models = models.iter().filter(|_| resource.kind == Kind::Binary);
                 return models
                     .try_for_each(|model| apply_view(edit, &project, &resource.path, model));
+            }
+            (Area::Shares { .. }, _) => {
+                let Some(share) = Share::at(&resource.path) else { return Ok(()) };
+                if resource.kind != Kind::Binary {
+                    return Err(PodError::Invalid("a share is a view, in JSON or mvdXML".into()));
+                }
+                share.begin(edit, is_new)?;
+                let models = project::private_models(edit, &project)?;
+                return models.iter().try_for_each(|model| share_model(edit, &share, model));
             }
             (_, Some(history)) => {
                 history.check_room()?;
@@ -95,12 +120,12 @@ impl Conventions for Triggers {
         tasks.iter().try_for_each(|task| {
             edit.start_job(&project.join("jobs/"), task.to_json(), &resource.path).map(drop)
         })?;
-        let views = if history_of_model(resource).is_some() {
-            project::views_of(edit, &project)?
-        } else {
-            Vec::new()
-        };
-        views.iter().try_for_each(|view| apply_view(edit, &project, view, &resource.path))
+        if history_of_model(resource).is_some() {
+            let shares = Share::all(edit, &project)?;
+            shares.iter().try_for_each(|share| share_model(edit, share, &resource.path))?;
+            apply_views(edit, &project, &resource.path)?;
+        }
+        Ok(())
     }
 
     fn rewritten(
@@ -114,8 +139,18 @@ impl Conventions for Triggers {
     }
 
     fn deleted(&self, edit: &Edit<'_>, resource: &Resource) -> Result<(), PodError> {
+        project::refuse_if_shared(edit, &resource.path)?;
         match (Place::of(&resource.path), ModelHistory::of(&resource.path)) {
-            (_, Some(history)) => history.erase(edit),
+            (Place::InProject { project, .. }, Some(history)) => {
+                for share in Share::all(edit, &project)? {
+                    let place = share.place_of(&resource.path).filter(|own| !own.is_container());
+                    place.map_or(Ok(()), |place| share.withdraw(edit, &place))?;
+                }
+                history.erase(edit)
+            }
+            (Place::InProject { area: Area::Shares { .. }, .. }, _) => Share::at(&resource.path)
+                .filter(|_| resource.kind == Kind::Binary)
+                .map_or(Ok(()), |share| share.withdraw(edit, &share.folder)),
             (Place::InProject { area: Area::Imports, .. }, _) => {
                 Ok(edit.transaction.delete_jobs_on(&resource.path)?)
             }
@@ -132,15 +167,59 @@ fn history_of_model(resource: &Resource) -> Option<ModelHistory> {
     (resource.kind == Kind::Binary).then(|| ModelHistory::of(&resource.path))?
 }
 
-/// A job's counts tell of both inputs, so it is the writer's only if the writer may read both.
+/// For a model that a share has just published, with its linked data.
+pub fn follow_publication(
+    edit: &Edit<'_>,
+    project: &ResourcePath,
+    model: &ResourcePath,
+) -> Result<(), PodError> {
+    if edit.pods.limits.meshing.workers > 0 {
+        edit.queue_job(
+            &project.join("jobs/"),
+            Task::MeshModel { version: 1 }.to_json(),
+            model,
+            None,
+        )?;
+    }
+    for view in project::views_of(edit, project)? {
+        let task = Task::ApplyView { view: view.to_string() };
+        edit.queue_job(&project.join("jobs/"), task.to_json(), model, None)?;
+    }
+    Ok(())
+}
+
+fn apply_views(
+    edit: &Edit<'_>,
+    project: &ResourcePath,
+    model: &ResourcePath,
+) -> Result<(), PodError> {
+    let views = project::views_of(edit, project)?;
+    views.iter().try_for_each(|view| apply_view(edit, project, view, model))
+}
+
 fn apply_view(
     edit: &Edit<'_>,
     project: &ResourcePath,
     view: &ResourcePath,
     model: &ResourcePath,
 ) -> Result<(), PodError> {
-    let (queue, task) =
-        (project.join("jobs/"), Task::ApplyView { view: view.to_string() }.to_json());
+    queue(edit, project, &Task::ApplyView { view: view.to_string() }, view, model)
+}
+
+fn share_model(edit: &Edit<'_>, share: &Share, model: &ResourcePath) -> Result<(), PodError> {
+    let task = Task::ShareModel { view: share.view.to_string() };
+    share.place_of(model).map_or(Ok(()), |_| queue(edit, &share.project, &task, &share.view, model))
+}
+
+/// A job's counts tell of both inputs, so it is the writer's only if the writer may read both.
+fn queue(
+    edit: &Edit<'_>,
+    project: &ResourcePath,
+    task: &Task,
+    view: &ResourcePath,
+    model: &ResourcePath,
+) -> Result<(), PodError> {
+    let (queue, task) = (project.join("jobs/"), task.to_json());
     match edit.may(Modes::READ, view)? && edit.may(Modes::READ, model)? {
         true => edit.start_job(&queue, task, model).map(drop),
         false => edit.queue_job(&queue, task, model, None).map(drop),

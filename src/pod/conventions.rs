@@ -17,8 +17,15 @@ pub trait Conventions: Send + Sync {
     /// Whether a query sees `path` only as a named graph, such as an earlier state of its `source`.
     fn is_named_only(&self, path: &ResourcePath, source: &ResourcePath) -> bool;
 
+    /// The resource that `source` is a part of. Who may read that sees `source` only as named graphs.
+    fn original(
+        &self,
+        snapshot: &Snapshot<'_>,
+        source: &ResourcePath,
+    ) -> Result<Option<ResourcePath>, StoreError>;
+
     /// Refuses a file that is not what a place that `is_interpreted` is for.
-    fn check(&self, file: &[u8]) -> Result<(), PodError>;
+    fn check(&self, path: &ResourcePath, file: &[u8]) -> Result<(), PodError>;
 
     /// What such a file says, as RDF.
     fn describe(&self, url: &str, file: &[u8]) -> Vec<Triple>;

@@ -120,7 +120,7 @@ impl Pods {
                 }
             }
             (Kind::Binary, ..) if self.traits(path).is_interpreted => {
-                self.conventions.check(&body.bytes()?)?
+                self.conventions.check(path, &body.bytes()?)?
             }
             (Kind::Binary, ..) => {}
             (_, Some(syntax), _) => {

@@ -40,7 +40,12 @@ pub fn traits(path: &ResourcePath) -> Traits {
             let is_opaque = [".bcf", ".bcfzip", ".zip"].iter().any(|end| name.ends_with(end));
             Traits { usual_type: Some("application/zip"), is_opaque, ..plain }
         }
-        Area::Views { name } if !path.is_container() && !path.is_auxiliary() => {
+        Area::Shares { name } if name.contains('/') => {
+            Traits { read_only: Some("a share lies directly in shares/, not in a folder"), ..plain }
+        }
+        Area::Views { name } | Area::Shares { name }
+            if !path.is_container() && !path.is_auxiliary() =>
+        {
             let name = name.to_ascii_lowercase();
             let is_xml = name.ends_with("xml");
             Traits {
@@ -70,7 +75,11 @@ pub fn traits(path: &ResourcePath) -> Traits {
             let usual_type = Some(if is_zip { "application/zip" } else { STEP_TYPE });
             Traits { usual_type, is_opaque: is_zip || name.ends_with(".ifc"), ..plain }
         }
-        Area::Models { .. } | Area::Imports | Area::Views { .. } | Area::Other => plain,
+        Area::Models { .. }
+        | Area::Imports
+        | Area::Views { .. }
+        | Area::Shares { .. }
+        | Area::Other => plain,
     }
 }
 

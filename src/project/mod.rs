@@ -7,6 +7,7 @@ mod layout;
 mod models;
 pub mod partners;
 mod place;
+mod shares;
 mod skeleton;
 mod views;
 
@@ -15,6 +16,7 @@ pub use geometry::{SegmentFiles, SegmentList, WholeGeometry, segment_iri};
 pub use layout::{STEP_TYPE, is_named_only, partitions, source, traits};
 pub use models::{ModelHistory, Outputs};
 pub use place::{Area, Place};
+pub use shares::{Share, original, private_models, refuse_if_shared};
 pub use skeleton::{create_skeleton, restore_aggregation, restore_topics_link};
 pub use views::{
     SubModelFiles, describe_view, models_of, read_view, view_refusal, views_of, withdraw_view,

@@ -50,6 +50,10 @@ pub enum Area {
     Views {
         name: String,
     },
+    /// Something in `private/shares/`, with the part after that.
+    Shares {
+        name: String,
+    },
     /// `local/events/` or something in it, with the resource whose changes it tells of.
     Events {
         subject: ResourcePath,
@@ -81,6 +85,10 @@ impl Place {
             "status" => Area::Status,
             _ if in_project.starts_with("jobs/") => Area::Job,
             _ => local_area(&project, in_project)
+                .or_else(|| {
+                    let name = in_project.strip_prefix("private/shares/")?;
+                    (!name.is_empty()).then(|| Area::Shares { name: name.into() })
+                })
                 .or_else(|| {
                     WORKSPACES.iter().find_map(|name| workspace_area(&project, name, in_project))
                 })

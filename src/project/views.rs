@@ -82,7 +82,10 @@ pub fn views_of(
     files_in(access, &project.join("local/views/"))
 }
 
-fn files_in(access: &Access<'_>, folder: &ResourcePath) -> Result<Vec<ResourcePath>, PodError> {
+pub(super) fn files_in(
+    access: &Access<'_>,
+    folder: &ResourcePath,
+) -> Result<Vec<ResourcePath>, PodError> {
     let all = access.snapshot.subtree(folder, &[])?.into_iter();
     Ok(all.filter(|own| own.kind == Kind::Binary).map(|own| own.path).collect())
 }

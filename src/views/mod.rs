@@ -16,7 +16,7 @@ mod selection;
 pub use extraction::{anonymous_history, blank, loose_records, tidy};
 pub use json::SCHEMA;
 pub use pattern::Patterns;
-pub use report::Report;
+pub use report::{Report, property_names};
 
 use crate::ifc::Model;
 use crate::text::{self, Refusal};
@@ -62,6 +62,12 @@ impl View {
             }
             None => return Err(Refusal::new("the view is empty")),
         }))
+    }
+
+    /// The WebIDs that a share is for, unless it is for all. It skips the work of [`View::read`].
+    pub fn partners_in(file: &[u8]) -> Option<Vec<String>> {
+        let text = text::decode(file);
+        if text.trim_start().starts_with('<') { None } else { json::partners(&text) }
     }
 
     pub fn shipped(name: &str) -> Option<&'static [u8]> {

@@ -1,5 +1,6 @@
-use crate::ifc::{ClassCount, Instance};
+use crate::ifc::{ClassCount, Instance, Model};
 use serde::Serialize;
+use std::collections::{BTreeMap, BTreeSet};
 
 #[derive(Debug, Serialize)]
 #[serde(rename_all = "camelCase")]
@@ -30,4 +31,15 @@ impl Report {
             warnings,
         }
     }
+}
+
+/// Of the properties and quantities in each set, by the set's name.
+pub fn property_names(model: &Model) -> BTreeMap<String, BTreeSet<String>> {
+    let name = |own: Instance<'_>| own.attributes().text("Name").unwrap_or_default().into_owned();
+    let mut names = BTreeMap::<_, BTreeSet<_>>::new();
+    for set in model.instances_of("IfcPropertySetDefinition") {
+        let members = set.property_members().into_iter().flatten();
+        names.entry(name(set)).or_default().extend(members.map(name));
+    }
+    names
 }

@@ -155,7 +155,7 @@ async fn dispatch(call: &Call<'_>, body: &mut Body) -> Result<Response, Problem>
         (_, Place::InProject { project, area: Area::Status }) if is_read => {
             Box::pin(partners::status(call, project)).await
         }
-        (_, Place::InProject { area: Area::Views { .. }, .. }) if is_read => {
+        (_, Place::InProject { area: Area::Views { .. } | Area::Shares { .. }, .. }) if is_read => {
             Box::pin(views::get(call)).await
         }
         _ if is_read => read::get(call).await,

@@ -131,7 +131,10 @@ impl Access<'_> {
             let readable: Vec<bool> = readable.collect::<Result<_, _>>()?;
             let role = |path: &ResourcePath, visibility: Visibility| match &chosen {
                 _ if !readable[visibility.decider] => Role::default(),
-                None => Role { in_default: visibility.in_default, named: true },
+                None => {
+                    let is_repeat = visibility.original.is_some_and(|own| readable[own]);
+                    Role { in_default: visibility.in_default && !is_repeat, named: true }
+                }
                 Some((default, named)) => {
                     Role { in_default: default.contains(path), named: named.contains(path) }
                 }

@@ -25,6 +25,8 @@ pub struct Partition {
 pub(super) struct Visibility {
     pub decider: usize,
     pub in_default: bool,
+    /// The decider of what it repeats a part of.
+    pub original: Option<usize>,
 }
 
 pub(super) struct StoredGraph {
@@ -101,7 +103,9 @@ impl Partition {
                 .or_else(|| path.described())
                 .unwrap_or_else(|| path.clone());
             let in_default = !conventions.is_named_only(path, &source);
-            let visibility = Visibility { decider: deciders.of(&source), in_default };
+            let original = conventions.original(access.snapshot, &source)?;
+            let original = original.map(|own| deciders.of(&own));
+            let visibility = Visibility { decider: deciders.of(&source), in_default, original };
             if resource.kind == Kind::Graph {
                 graphs.push(StoredGraph { file: resource, source, visibility });
             } else {

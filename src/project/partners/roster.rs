@@ -4,7 +4,7 @@
 //! follow that, so there is no list that one office keeps for all.
 
 use crate::pod::{Access, Edit, Grant, Modes, PodError};
-use crate::project::restore_aggregation;
+use crate::project::{Share, restore_aggregation};
 use crate::rdf::vocab::lbds;
 use crate::store::{self, Body, Kind, ResourcePath, StoreError};
 use oxrdf::Term;
@@ -193,16 +193,30 @@ impl Roster {
         }
     }
 
-    fn grant(&self, edit: &Edit<'_>, project: &ResourcePath) -> Result<(), PodError> {
-        let partners = || self.partners.iter().filter(|partner| partner.has_rights());
-        let offices = Grant {
+    /// The chosen ones among those who have rights.
+    pub fn with_staff(&self, is_chosen: impl Fn(&Partner) -> bool) -> Grant {
+        let partners = || self.partners.iter().filter(|own| own.has_rights() && is_chosen(own));
+        Grant {
             agents: partners().map(|own| own.office.clone()).collect(),
-            ..Grant::default()
-        };
-        let with_staff = Grant {
             groups: partners().flat_map(|own| own.groups.clone()).collect(),
-            ..offices.clone()
-        };
+            is_inherited: false,
+        }
+    }
+
+    pub fn check_partners(&self, offices: &[String]) -> Result<(), PodError> {
+        let partners = self.with_staff(|_| true).agents;
+        offices.iter().find(|office| !partners.contains(office)).map_or(Ok(()), |office| {
+            let known = if partners.is_empty() { "none".into() } else { partners.join(", ") };
+            Err(PodError::Invalid(format!(
+                "{office:.200} is not a partner of this project, which has {known}"
+            )))
+        })
+    }
+
+    fn grant(&self, edit: &Edit<'_>, project: &ResourcePath) -> Result<(), PodError> {
+        let with_staff = self.with_staff(|_| true);
+        let offices = Grant { groups: Vec::new(), ..with_staff.clone() };
+        Share::all(edit, project)?.iter().try_for_each(|share| share.grant(edit, self))?;
         // Those whom we left must still be able to learn of it.
         let mut informed = with_staff.clone();
         let former =

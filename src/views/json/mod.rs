@@ -14,7 +14,7 @@ use serde_json::Value;
 
 pub const SCHEMA: &str = include_str!("../../../vocab/view.schema.json");
 
-const KEYS: [&str; 5] = ["$schema", "name", "description", "select", "view"];
+const KEYS: [&str; 6] = ["$schema", "name", "description", "partners", "select", "view"];
 
 pub struct Subset {
     pub source: Value,
@@ -31,6 +31,7 @@ impl Subset {
         for (key, node) in Node::root(&source).fields(&KEYS)? {
             match key {
                 "select" => selection = reader.read(&node)?,
+                "partners" => _ = node.texts()?,
                 "view" => filter = filter::read(&node)?,
                 _ => _ = node.text()?,
             }
@@ -43,6 +44,13 @@ impl Subset {
         self.selection.apply(model, answers, choice);
         self.filter.apply(model, choice);
     }
+}
+
+/// Nobody, where they cannot be read.
+pub fn partners(text: &str) -> Option<Vec<String>> {
+    let Ok(source) = json::parse(text) else { return Some(Vec::new()) };
+    let named = Node::root(source.get("partners")?).texts().unwrap_or_default();
+    Some(named.into_iter().map(|office| office.trim().into()).collect())
 }
 
 #[cfg(test)]

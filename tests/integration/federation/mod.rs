@@ -8,6 +8,7 @@ mod office;
 mod outages;
 mod queries;
 mod rights;
+mod shares;
 
 use crate::support::bcf::*;
 use crate::support::*;

@@ -150,11 +150,9 @@ impl Client {
     pub fn members(&self, container: &str) -> Vec<String> {
         let listing =
             self.with("accept", "application/n-triples").get(container).expect(200).text();
-        let start = format!("ldp#contains> <{}", url(container));
-        listing
-            .lines()
-            .filter_map(|line| Some(line.split_once(&start)?.1.trim_end_matches("> .").into()))
-            .collect()
+        let members = listing.lines().filter_map(|line| line.split_once("ldp#contains> <"));
+        let name = |member: &str| member.split_once(container).unwrap().1.replace("> .", "");
+        members.map(|(_, member)| name(member)).collect()
     }
 }
 
