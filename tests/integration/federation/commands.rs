@@ -85,12 +85,9 @@ fn the_demo_prints_what_it_takes_to_see_one_project_from_three_offices() {
         let bcf = Bcf { client: client.clone(), root: "/bcf/3.0/projects/house".into() };
         becomes(["In Progress", "Open", "Resolved"], || bcf.column("/topics", "topic_status"));
         becomes(3, || bcf.column("/topics/comments/events", "author").len());
-        let rows = client.select(&format!("/{name}/projects/house/sparql"), query).join("\n");
-        assert!(
-            ["architecture.ifc", "hvac.ifc", "structure.ifc"]
-                .iter()
-                .all(|model| rows.contains(model)),
-            "{rows}"
-        );
+        becomes([true; 3], || {
+            let rows = client.select(&format!("/{name}/projects/house/sparql"), query).join("\n");
+            ["architecture.ifc", "hvac.ifc", "structure.ifc"].map(|model| rows.contains(model))
+        });
     }
 }

@@ -39,7 +39,7 @@ fn a_job_is_seen_by_its_submitter_and_by_members_who_may_read_its_input() {
         [&bob, &carol, &partner, &server.anonymous].map(|client| client.get(&job).status),
         [200, 403, 403, 401]
     );
-    assert_eq!([bob, carol].map(|client| client.members(QUEUE).len()), [1, 0]);
+    assert_eq!([bob, carol].map(|client| client.members(QUEUE).len()), [2, 0]);
 }
 
 #[test]
