@@ -44,10 +44,15 @@ def test_the_reference_view_has_the_elements_and_their_standard_properties(extra
     assert not found.by_type("IfcTask") and not found.by_type("IfcCostItem")
 
 
-def test_an_exchange_requirement_narrows_the_reference_view(extract):
+def test_an_exchange_selects_by_the_roots_that_the_reference_view_marks_for_it(extract):
     house, view = REPOSITORY / "examples/house.ifc", FOLDER / "IFC4_ReferenceView_V1-2.mvdxml"
-    whole = extract(house, view)[1]["selected"]
-    assert 0 < extract(house, view, "--exchange", "MEP Reference Exchange")[1]["selected"] < whole
+
+    def selected(*options):
+        return extract(house, view, *options)[1]["selected"]
+
+    # The file marks concepts for its MEP exchange alone, those of IfcRoot among them.
+    assert selected("--exchange", "MEP Reference Exchange") == selected() > 0
+    assert selected("--exchange", "Structural Reference Exchange") == 0
 
 
 @pytest.mark.parametrize("name", WALLS_BY_ROOT)
