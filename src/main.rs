@@ -14,6 +14,7 @@ mod pod;
 mod project;
 mod rdf;
 mod revisions;
+mod sharing;
 mod store;
 mod text;
 mod views;

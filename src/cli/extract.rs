@@ -38,7 +38,7 @@ pub fn extract(options: &Options) -> Outcome {
     let view = read_view(&options.view, options.exchange.as_deref())?;
     let model = read_model(&options.model, &progress)?;
     progress.set_message("extracting");
-    let SubModel { file, report } = sub_model(&view, &model, &options.model)
+    let SubModel { file, report, .. } = sub_model(&view, &model, &options.model)
         .map_err(|error| format!("{}: {error}", options.view.display()))?;
     write_to(options.output.as_deref().filter(|path| *path != Path::new("-")), |out| {
         out.write_all(&file)

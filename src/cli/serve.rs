@@ -8,6 +8,7 @@ use crate::net;
 use crate::notifications::Notifications;
 use crate::pod::{PodError, Pods, Profile};
 use crate::project::partners::Federation;
+use crate::sharing::Sharing;
 use crate::store::{CredentialKind, DataFolder, Store};
 use crate::web;
 use std::error::Error;
@@ -71,7 +72,8 @@ pub async fn start(options: &ServeOptions) -> Result<Started, Box<dyn Error>> {
             .await?;
     pods.sign_calls_with(identity.clone());
     let federation = Federation::start(pods.clone(), options.sparql_endpoint.clone());
-    jobs::start_workers(&federation).await?;
+    let sharing = Sharing::start(federation.clone(), jobs::republish);
+    jobs::start_workers(&sharing).await?;
     let notifications = Notifications::start(pods.clone(), identity.clone()).await?;
     std::thread::Builder::new().name("sweeper".into()).spawn(move || sweep_blobs(&store))?;
     // Last, so that nothing can fail between making the token and showing it.
@@ -81,7 +83,7 @@ pub async fn start(options: &ServeOptions) -> Result<Started, Box<dyn Error>> {
     };
     Ok(Started {
         listener,
-        services: web::Services { pods, identity, notifications, federation },
+        services: web::Services { pods, identity, notifications, federation, sharing },
         first_sign_in,
         _lock,
     })

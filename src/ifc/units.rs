@@ -79,6 +79,17 @@ impl Unit {
         si.is_finite().then_some(si)
     }
 
+    /// The same amount in `other`, unless either is unknown or they are the same.
+    pub fn conversion_to(&self, other: &Self) -> Option<impl Fn(f64) -> f64 + use<>> {
+        let (factor, offset) =
+            (self.factor / other.factor, (self.offset - other.offset) / other.factor);
+        // Files round the factor of a degree to five digits or more.
+        let is_same = (factor - 1.0).abs() < 1e-4 && offset == 0.0;
+        let convert =
+            move |value: f64| format!("{:.14e}", value * factor + offset).parse().unwrap_or(value);
+        (self.si.is_some() && self.si == other.si && !is_same).then_some(convert)
+    }
+
     fn read(unit: Instance<'_>, warnings: &mut Warnings) -> Self {
         let attributes = unit.attributes();
         if let Some(currency) = attributes.text("Currency") {

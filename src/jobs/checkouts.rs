@@ -2,13 +2,13 @@
 //! tell the user's edits from all else, however far the model has moved on.
 
 use super::conflicts::Parties;
-use super::convert_model::in_background;
 use super::failure::Failure;
 use super::inputs::{Inputs, Names, stored_file};
 use super::revise::{Output, resolutions};
 use super::task::Conclusion;
 use crate::ifc::Model;
 use crate::pod::{Modes, PodError};
+use crate::project::in_background;
 use crate::project::partners::Federation;
 use crate::project::{Checkout, ModelHistory};
 use crate::revisions::{self, Mapping};

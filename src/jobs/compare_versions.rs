@@ -1,11 +1,12 @@
 //! The job `compare-versions`: what an upload changed, and the open topics that this touches.
 
-use super::convert_model::{history, in_background};
+use super::convert_model::history;
 use super::failure::Failure;
 use super::task::Conclusion;
 use crate::identity::Agent;
 use crate::ifc::Model;
 use crate::pod::PodError;
+use crate::project::in_background;
 use crate::project::issues;
 use crate::project::partners::Federation;
 use crate::revisions::{self, Difference};

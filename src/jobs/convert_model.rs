@@ -4,9 +4,9 @@ use super::failure::Failure;
 use super::task::{Conclusion, report_progress};
 use crate::identity::Agent;
 use crate::ifc::Model;
-use crate::lbd::{self, Conversion};
+
 use crate::pod::{PodError, Pods};
-use crate::project::{ModelHistory, Outputs};
+use crate::project::{ModelHistory, convert, in_background};
 use crate::store::JobRecord;
 use serde_json::json;
 use std::sync::Arc;
@@ -23,7 +23,7 @@ pub fn run(pods: &Arc<Pods>, job: &JobRecord, version: u64) -> Result<Conclusion
     })?;
     let model = in_background(|| Model::read(file))?;
     report_progress(pods, job, 0.4);
-    let outputs = convert(pods, &history, model)?;
+    let outputs = convert(pods, model, &pods.base.url(&history.derived))?;
     report_progress(pods, job, 0.8);
     let warnings = outputs.report["warnings"].as_array().into_iter().flatten();
     let result = json!({
@@ -35,17 +35,4 @@ pub fn run(pods: &Arc<Pods>, job: &JobRecord, version: u64) -> Result<Conclusion
         "warningCount": warnings.filter_map(|group| group["count"].as_u64()).sum::<u64>(),
     });
     Ok(Box::new(move |edit| history.publish(edit, version, outputs).map(|()| result)))
-}
-
-pub fn convert(pods: &Pods, history: &ModelHistory, model: Model) -> Result<Outputs, Failure> {
-    let base = pods.base.url(&history.derived);
-    let Conversion { graph, report } = in_background(|| lbd::convert(model, &base));
-    let mut writer = pods.store.blobs.writer()?;
-    graph.write_file(&mut writer)?;
-    Ok(Outputs { graph_file: writer.finish()?, report: json!(report) })
-}
-
-/// On rayon's threads, whose priority is low, also for the steps that are not parallel.
-pub fn in_background<T: Send>(work: impl FnOnce() -> T + Send) -> T {
-    rayon::scope(|_| work())
 }

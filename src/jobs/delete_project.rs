@@ -2,6 +2,7 @@
 
 use super::task::Conclusion;
 use crate::pod::{Access, Modes, PodError};
+use crate::project::partners::books_of;
 use crate::store::{JobRecord, ResourcePath};
 use serde_json::json;
 
@@ -15,6 +16,7 @@ pub fn conclusion(job: &JobRecord) -> Conclusion {
     Box::new(move |edit| {
         check_rights(edit, &project)?;
         edit.remove(&project)?;
+        edit.remove(&books_of(&project))?;
         edit.transaction.delete_other_jobs_in(&project, &job)?;
         Ok(json!({ "project": edit.pods.base.url(&project) }))
     })

@@ -2,21 +2,21 @@
 //!
 //! What they make is read under the model's ACL, and depends on nothing but the model and the view.
 
-use super::convert_model::{history, in_background};
+use super::convert_model::history;
 use super::failure::Failure;
 use super::inputs::{Inputs, Names, Opened, stored_file};
 use super::task::{Conclusion, report_progress};
 use crate::identity::Agent;
 use crate::ifc::Model;
-use crate::lbd;
-use crate::pod::{Edit, Modes, PodError, Pods};
+use crate::project::in_background;
+
+use crate::pod::{Edit, Modes, PodError};
 use crate::project::{self, ModelHistory, Share, SubModelFiles};
 use crate::store::{JobRecord, Resource, ResourcePath};
 use crate::views::View;
 
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
-use std::sync::Arc;
 
 #[derive(Debug, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -35,7 +35,9 @@ pub struct Part {
     pub files: SubModelFiles,
 }
 
-pub fn apply_view(pods: &Arc<Pods>, job: &JobRecord, view: &str) -> Result<Conclusion, Failure> {
+pub fn apply_view(inputs: &Inputs<'_>, job: &JobRecord, view: &str) -> Result<Conclusion, Failure> {
+    let pods = inputs.pods;
+
     let (history, view) = (history(job)?, ResourcePath::parse(view).map_err(PodError::from)?);
     let folder = history.view_folder(&view).ok_or(PodError::NotFound)?;
     let superseded = json!({ "view": pods.base.url(&view), "isSuperseded": true });
@@ -56,8 +58,7 @@ pub fn apply_view(pods: &Arc<Pods>, job: &JobRecord, view: &str) -> Result<Concl
         return Ok(Box::new(|_| Ok(superseded)));
     };
     let model = in_background(|| Model::read(upload))?;
-    let mut files =
-        sub_model(&Inputs::of(pods, job), &history, model, &project::read_view(&file)?)?;
+    let mut files = sub_model(inputs, &history, model, &project::read_view(&file)?)?;
     (files.report["view"], files.report["version"]) = (json!(pods.base.url(&view)), json!(version));
     Ok(Box::new(move |edit| match stored_file(edit, &view)? {
         Some(file) if file.revision == revision => publish(edit, &files, &folder),
@@ -142,7 +143,7 @@ pub fn publish_parts(
         current.filter(|own| !is_share || own.hash == source.hash).ok_or_else(|| {
             PodError::Missing(format!("{} is gone", edit.pods.base.url(&history.model)))
         })?;
-        history.make_room_for_extract(edit)?;
+        project::make_room_in(edit, &history.derived.join("extracts/"))?;
         publish(edit, files, &history.extract_folder(job))
     };
     parts.iter().map(publish).collect()
@@ -160,12 +161,11 @@ fn sub_model(
     drop(model);
     let ifc = pods.store.blobs.body_of(extracted.file)?;
     let file = ifc.bytes()?;
-    let graph = in_background(|| Model::read(file).map(|own| lbd::convert(own, &base).graph))?;
-    let mut writer = pods.store.blobs.writer()?;
-    graph.write_file(&mut writer)?;
+    let graph_file =
+        project::convert(pods, in_background(|| Model::read(file))?, &base)?.graph_file;
     let mut report = json!(extracted.report);
     report["model"] = json!(pods.base.url(&history.model));
-    Ok(SubModelFiles { ifc, graph_file: writer.finish()?, report })
+    Ok(SubModelFiles { ifc, graph_file, report })
 }
 
 fn publish(

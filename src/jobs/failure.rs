@@ -24,6 +24,10 @@ impl Failure {
         Self { more, ..self }
     }
 
+    pub fn retried_if(self, is_transient: bool) -> Self {
+        Self { is_transient: self.is_transient || is_transient, ..self }
+    }
+
     /// For a job with several inputs.
     pub fn about(self, input: &str) -> Self {
         Self { detail: format!("{input}: {}", self.detail), ..self }

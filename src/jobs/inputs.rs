@@ -1,20 +1,20 @@
 //! The files that a job is told to work on: named when it is submitted, and read, with its
 //! submitter's rights, when it runs.
 
-use super::convert_model::in_background;
 use super::failure::Failure;
 use crate::identity::Agent;
 use crate::ifc::Model;
-use crate::lbd::Searchable;
+use crate::project::in_background;
+
 use crate::pod::{Access, Modes, PodError, Pods};
 use crate::project::{self, ModelHistory};
 use crate::revisions::Mapping;
+use crate::sharing::Sharing;
 use crate::store::{JobRecord, Kind, Resource, ResourcePath};
 use crate::views::{SubModel, View};
 use bytes::Bytes;
 use serde_json::Value;
 use std::sync::Arc;
-use tokio::runtime::Handle;
 
 type Shipped = fn(&str) -> Option<&'static [u8]>;
 
@@ -107,6 +107,7 @@ pub fn stored_file(access: &Access<'_>, path: &ResourcePath) -> Result<Option<Re
 
 pub struct Inputs<'a> {
     pub pods: &'a Arc<Pods>,
+    pub sharing: &'a Sharing,
     pub submitter: Agent,
 }
 
@@ -118,8 +119,12 @@ pub struct Opened {
 }
 
 impl<'a> Inputs<'a> {
-    pub fn of(pods: &'a Arc<Pods>, job: &JobRecord) -> Self {
-        Self { pods, submitter: Agent::new(job.submitter.as_deref()) }
+    pub fn of(sharing: &'a Sharing, job: &JobRecord) -> Self {
+        Self {
+            pods: &sharing.federation.pods,
+            sharing,
+            submitter: Agent::new(job.submitter.as_deref()),
+        }
     }
 
     pub fn path(&self, url: &str) -> Result<ResourcePath, PodError> {
@@ -130,8 +135,7 @@ impl<'a> Inputs<'a> {
         &self,
         work: impl Fn(&Access<'_>) -> Result<T, PodError>,
     ) -> Result<T, PodError> {
-        Handle::current()
-            .block_on(self.pods.with_groups(|| async { self.pods.inspect(&self.submitter, &work) }))
+        self.pods.inspect_blocking(&self.submitter, work)
     }
 
     /// `locate` chooses it in the same snapshot.
@@ -184,15 +188,6 @@ impl<'a> Inputs<'a> {
 
     /// `base` is that of the model's IRIs, for the view's queries.
     pub fn extract(&self, view: &View, model: &Model, base: &str) -> Result<SubModel, Failure> {
-        let mut answers = Vec::new();
-        if !view.queries().is_empty() {
-            let searchable = in_background(|| Searchable::of(model, base));
-            for query in view.queries() {
-                let found = Handle::current()
-                    .block_on(self.pods.first_column(searchable.graph.clone(), query))?;
-                answers.push(searchable.objects(&found));
-            }
-        }
-        Ok(in_background(|| view.extract(model, &answers)).map_err(project::view_refusal)?)
+        Ok(project::extract(self.pods, view, model, base)?)
     }
 }

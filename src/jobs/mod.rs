@@ -1,6 +1,6 @@
 //! Work that outlasts a request. A job commits its result and its end together, so one that is
 //! cut short has changed nothing and can simply run again. Imports, geometry and the jobs on
-//! partners commit as they go, and what they repeat changes nothing.
+//! partners and on sharing commit as they go, and what they repeat changes nothing.
 
 mod checkouts;
 mod compare_versions;
@@ -15,6 +15,7 @@ mod mesh_model;
 mod partners;
 mod revise;
 mod shares;
+mod sharing;
 mod status;
 mod task;
 mod triggers;
@@ -22,7 +23,7 @@ mod worker;
 
 pub use status::{find, list, submit, to_json, validators, wait_for};
 pub use task::Task;
-pub use triggers::Triggers;
+pub use triggers::{Triggers, republish};
 pub use worker::start_workers;
 
 #[cfg(test)]

@@ -4,18 +4,16 @@ use super::failure::Failure;
 use super::task::{Conclusion, Task};
 use crate::identity::Agent;
 use crate::pod::PodError;
-use crate::project::partners::Federation;
+use crate::sharing::Sharing;
 use crate::store::JobRecord;
-use std::sync::Arc;
+
 use tokio::runtime::Handle;
 
-pub fn run(
-    federation: &Arc<Federation>,
-    job: &JobRecord,
-    task: &Task,
-) -> Result<Conclusion, Failure> {
+pub fn run(sharing: &Sharing, job: &JobRecord, task: &Task) -> Result<Conclusion, Failure> {
     let (agent, own) = (&Agent::new(job.submitter.as_deref()), &job.input);
-    let result = Handle::current().block_on(async {
+    let (federation, is_leaving) = (&sharing.federation, matches!(task, Task::Leave { .. }));
+    let left_behind = is_leaving.then(|| sharing.desk(own).check_may_leave()).transpose()?;
+    let mut result = Handle::current().block_on(async {
         match task {
             Task::Invite { partner, group } => {
                 federation.invite(agent, own, partner.trim(), group.as_deref()).await
@@ -28,5 +26,6 @@ pub fn run(
             _ => Err(PodError::NotFound),
         }
     })?;
+    left_behind.into_iter().for_each(|count| result["objectsLeftBehind"] = count.into());
     Ok(Box::new(move |_| Ok(result)))
 }

@@ -2,14 +2,14 @@
 //! so a result in `models/` is a new version.
 
 use super::conflicts::Parties;
-use super::convert_model::in_background;
 use super::failure::Failure;
 use super::inputs::{Inputs, Names, Opened, stored_file};
 use super::task::Conclusion;
 use crate::ifc::Model;
 use crate::pod::{Edit, Modes, PodError};
-use crate::project::ModelHistory;
+use crate::project::in_background;
 use crate::project::partners::Federation;
+use crate::project::{ModelHistory, Place};
 use crate::revisions::{self, Mapping, Resolutions};
 use crate::store::{Body, Resource, ResourcePath};
 use crate::views::View;
@@ -79,7 +79,11 @@ impl Output {
         read: &[&Resource],
     ) -> Result<Self, Failure> {
         let read = read.iter().map(|own| (own.path.clone(), own.revision)).collect();
-        Ok(Self { path: inputs.path(url)?, body: inputs.pods.store.blobs.body_of(file)?, read })
+        let (path, body) = (inputs.path(url)?, inputs.pods.store.blobs.body_of(file)?);
+        if let Place::InProject { project, .. } = Place::of(&path) {
+            inputs.sharing.desk(&project).check_change(&path, &body)?;
+        }
+        Ok(Self { path, body, read })
     }
 
     /// Adds `model`, `version` and the `jobs` that it starts to `result`.

@@ -1,7 +1,7 @@
 //! The jobs `share-model`, which keeps the published part of a private model current, and
 //! `preview-share`, which shows what a view would publish.
 
-use super::convert_model::{convert, history, in_background};
+use super::convert_model::history;
 use super::extract;
 use super::failure::Failure;
 use super::inputs::{Inputs, Names, stored_file};
@@ -10,6 +10,7 @@ use super::triggers;
 use crate::identity::Agent;
 use crate::ifc::Model;
 use crate::pod::{Access, Edit, Modes, PodError};
+use crate::project::in_background;
 use crate::project::partners::Roster;
 use crate::project::{self, ModelHistory, STEP_TYPE, Share};
 use crate::store::{JobRecord, ResourcePath};
@@ -40,12 +41,19 @@ pub fn run(inputs: &Inputs<'_>, job: &JobRecord, view: &str) -> Result<Conclusio
     let author =
         pods.inspect(&Agent::ANONYMOUS, |access| Ok(access.snapshot.author(&share.view)?))?;
     // Whoever changed the model may have no say over the view, so the rights are its author's.
-    let as_author = Inputs { pods, submitter: Agent::new(author.as_deref()) };
+    let as_author = Inputs { submitter: Agent::new(author.as_deref()), ..*inputs };
     let superseded = json!({ "view": pods.base.url(&share.view), "isSuperseded": true });
     let Some(sources) = as_author.inspect(|access| sources(access, &share, &original))? else {
         return Ok(Box::new(|_| Ok(superseded)));
     };
+    let desk = inputs.sharing.desk(&share.project);
+    if desk.awaits_approval(&share)? {
+        let result = json!({ "view": pods.base.url(&share.view), "published": null, "awaitsApproval": true });
+        let (job, view) = (job.clone(), view.to_owned());
+        return Ok(Box::new(move |edit| withdraw(edit, &job, &view).map(|()| result)));
+    }
     let model = in_background(|| Model::read(sources.model))?;
+
     let part = inputs.extract(
         &project::read_view(&sources.view)?,
         &model,
@@ -60,9 +68,14 @@ pub fn run(inputs: &Inputs<'_>, job: &JobRecord, view: &str) -> Result<Conclusio
     if part.report.selected > 0 {
         let (media_type, file) = packed_as_named(&place, part.file)?;
         let file = pods.store.blobs.body_of(file)?;
+        desk.check_change(&place, &file)?;
         let history = ModelHistory::of(&place).ok_or(PodError::NotFound)?;
         let bytes = file.bytes()?;
-        let outputs = convert(pods, &history, in_background(|| Model::read(bytes))?)?;
+        let outputs = project::convert(
+            pods,
+            in_background(|| Model::read(bytes))?,
+            &pods.base.url(&history.derived),
+        )?;
         (result["published"], published) =
             (json!(pods.base.url(&place)), Some((media_type, file, outputs)));
     }
@@ -84,8 +97,8 @@ pub fn run(inputs: &Inputs<'_>, job: &JobRecord, view: &str) -> Result<Conclusio
     }))
 }
 
-/// What cannot be kept current is taken back.
-pub fn record_failure(edit: &Edit<'_>, job: &JobRecord, view: &str) -> Result<(), PodError> {
+/// What cannot be kept current, or is no longer approved, is taken back.
+pub fn withdraw(edit: &Edit<'_>, job: &JobRecord, view: &str) -> Result<(), PodError> {
     let (share, place) = target(job, view)?;
     share.stored_view(edit)?.map_or(Ok(()), |_| share.withdraw(edit, &place))
 }

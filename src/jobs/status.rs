@@ -10,7 +10,7 @@ use serde_json::{Value, json};
 use std::sync::Arc;
 use std::time::Duration;
 
-const BY_HAND: [&str; 14] = [
+const BY_HAND: [&str; 23] = [
     "extract",
     "preview-share",
     "diff",
@@ -24,6 +24,15 @@ const BY_HAND: [&str; 14] = [
     "join",
     "remove-partner",
     "leave",
+    "extract-across",
+    "offer",
+    "accept",
+    "decline",
+    "withdraw-offer",
+    "rebuild-index",
+    "hand-over-index",
+    "require-approval",
+    "approve-share",
     "delete-project",
 ];
 

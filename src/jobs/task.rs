@@ -4,19 +4,19 @@ use super::failure::Failure;
 use super::inputs::{Inputs, Names};
 use super::{
     checkouts, compare_versions, convert_model, delete_project, extract, import_bcf, mesh_model,
-    partners, revise, shares,
+    partners, revise, shares, sharing,
 };
 use crate::identity::BaseUrl;
 use crate::pod::{Access, Edit, PodError, Pods};
-use crate::project::partners::{Federation, check_may_manage};
+use crate::project::partners::check_may_manage;
+use crate::sharing::Sharing;
 use crate::store::{JobRecord, ResourcePath};
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
-use std::sync::Arc;
 
 /// Stored in the queue as JSON, so names and fields must stay readable.
 #[derive(Debug, Serialize, Deserialize)]
-#[serde(tag = "type", rename_all = "kebab-case")]
+#[serde(tag = "type", rename_all = "kebab-case", rename_all_fields = "camelCase")]
 pub enum Task {
     ConvertModel { version: u64 },
     MeshModel { version: u64 },
@@ -38,6 +38,16 @@ pub enum Task {
     Join { project: String },
     RemovePartner { partner: String },
     Leave { to: Option<String> },
+    Replicate,
+    ExtractAcross(sharing::ExtractAcross),
+    Offer(sharing::Offer),
+    Accept { transfer: String },
+    Decline { transfer: String },
+    WithdrawOffer { transfer: String },
+    RebuildIndex,
+    HandOverIndex { to: String },
+    RequireApproval { is_required: Option<bool> },
+    ApproveShare { proposal: String, is_approved: Option<bool> },
 }
 
 /// Those of any task that may name a file which it reads.
@@ -84,6 +94,8 @@ impl Task {
             Self::Merge(own) => own.settle(names),
             Self::CheckOut(own) => own.settle(names),
             Self::CheckIn(own) => own.settle(names),
+            Self::ExtractAcross(own) => own.settle(names),
+            Self::Offer(own) => own.settle(names),
             Self::DeleteProject => delete_project::check_rights(access, project),
             _ => check_may_manage(access, project),
         }
@@ -104,16 +116,12 @@ impl Task {
     }
 
     /// Does the slow part, outside any commit.
-    pub fn run(
-        &self,
-        federation: &Arc<Federation>,
-        job: &JobRecord,
-    ) -> Result<Conclusion, Failure> {
-        let inputs = &Inputs::of(&federation.pods, job);
+    pub fn run(&self, sharing: &Sharing, job: &JobRecord) -> Result<Conclusion, Failure> {
+        let (federation, inputs) = (&sharing.federation, &Inputs::of(sharing, job));
         match *self {
             Self::ConvertModel { version } => convert_model::run(&federation.pods, job, version),
             Self::MeshModel { version } => mesh_model::run(&federation.pods, job, version),
-            Self::ApplyView { ref view } => extract::apply_view(&federation.pods, job, view),
+            Self::ApplyView { ref view } => extract::apply_view(inputs, job, view),
             Self::CompareVersions { version } => compare_versions::run(federation, job, version),
             Self::Extract(ref own) => own.run(inputs, job),
             Self::ShareModel { ref view } => shares::run(inputs, job, view),
@@ -127,7 +135,11 @@ impl Task {
             Self::CheckIn(ref own) => own.run(federation, inputs, &job.input),
             Self::ImportBcf => import_bcf::run(federation, job),
             Self::DeleteProject => Ok(delete_project::conclusion(job)),
-            _ => partners::run(federation, job, self),
+            Self::Invite { .. }
+            | Self::Join { .. }
+            | Self::RemovePartner { .. }
+            | Self::Leave { .. } => partners::run(sharing, job, self),
+            _ => sharing::run(inputs, job, self),
         }
     }
 
@@ -138,7 +150,7 @@ impl Task {
                 convert_model::history(job)?.record_failure(edit, version, error)
             }
             Self::ApplyView { ref view } => extract::record_failure(edit, job, view, error),
-            Self::ShareModel { ref view } => shares::record_failure(edit, job, view),
+            Self::ShareModel { ref view } => shares::withdraw(edit, job, view),
             Self::CompareVersions { version } => convert_model::history(job)?
                 .record_changes(edit, version, &[serde_json::json!({ "error": error })])
                 .map(drop),

@@ -3,6 +3,7 @@ use crate::identity::Agent;
 use crate::ifc::fixture::HOUSE;
 use crate::pod::{Limits, Pods};
 use crate::project::partners::Federation;
+use crate::sharing::Sharing;
 use crate::store::{Body, DataFolder, JobRecord, JobState, Kind, ResourcePath, Store};
 use std::sync::Arc;
 use std::time::Duration;
@@ -49,7 +50,9 @@ async fn a_job_is_tried_again_after_a_fault_of_the_disk() {
     let (folder, pods, path) = queued().await;
     let staging = folder.path().join("staging");
     std::fs::remove_dir(&staging).unwrap();
-    start_workers(&Federation::start(pods.clone(), Vec::new())).await.unwrap();
+    start_workers(&Sharing::start(Federation::start(pods.clone(), Vec::new()), republish))
+        .await
+        .unwrap();
     let waiting = to_json(&once(&pods, &path, |job| job.failures > 0).await, &pods.base);
     assert!(
         waiting["lastError"]["detail"].as_str().unwrap().contains("storage failed"),
@@ -71,7 +74,9 @@ async fn an_interrupted_job_runs_again_but_not_for_ever() {
             .write(move |transaction| transaction.update_job(&interrupted, 0))
             .await
             .unwrap();
-        start_workers(&Federation::start(pods.clone(), Vec::new())).await.unwrap();
+        start_workers(&Sharing::start(Federation::start(pods.clone(), Vec::new()), republish))
+            .await
+            .unwrap();
         assert_eq!(once(&pods, &path, |job| job.state.has_ended()).await.state, state);
     }
 }

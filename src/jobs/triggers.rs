@@ -3,6 +3,7 @@
 use super::task::Task;
 use crate::pod::{Conventions, Edit, Modes, PodError, Traits};
 use crate::project::{self, Area, ModelHistory, Place, Share, issues};
+use crate::sharing::{self, Need};
 use crate::store::{Body, Kind, Resource, ResourcePath, Snapshot, StoreError};
 use crate::views::View;
 use oxrdf::Triple;
@@ -36,9 +37,13 @@ impl Conventions for Triggers {
 
     fn check(&self, path: &ResourcePath, file: &[u8]) -> Result<(), PodError> {
         project::read_view(file)?;
-        if Share::at(path).is_none() && View::partners_in(file).is_some() {
+        if Share::at(path).is_none()
+            && Need::at(path).is_none()
+            && View::partners_in(file).is_some()
+        {
             return Err(PodError::Invalid(
-                "invalid view: partners has an effect only in private/shares/".into(),
+                "invalid view: partners has an effect only in private/shares/ and private/needs/"
+                    .into(),
             ));
         }
         Ok(())
@@ -102,6 +107,9 @@ impl Conventions for Triggers {
                 let models = project::private_models(edit, &project)?;
                 return models.iter().try_for_each(|model| share_model(edit, &share, model));
             }
+            (Area::Needs { .. }, _) if sharing::check_need(resource)?.is_some() => {
+                vec![Task::Replicate]
+            }
             (_, Some(history)) => {
                 history.check_room()?;
                 let version = history.latest_version(edit)?;
@@ -151,6 +159,10 @@ impl Conventions for Triggers {
             (Place::InProject { area: Area::Shares { .. }, .. }, _) => Share::at(&resource.path)
                 .filter(|_| resource.kind == Kind::Binary)
                 .map_or(Ok(()), |share| share.withdraw(edit, &share.folder)),
+            (Place::InProject { area: Area::Needs { .. }, .. }, _) => {
+                edit.transaction.delete_jobs_on(&resource.path)?;
+                Need::at(&resource.path).map_or(Ok(()), |need| edit.remove(&need.folder))
+            }
             (Place::InProject { area: Area::Imports, .. }, _) => {
                 Ok(edit.transaction.delete_jobs_on(&resource.path)?)
             }
@@ -186,6 +198,12 @@ pub fn follow_publication(
         edit.queue_job(&project.join("jobs/"), task.to_json(), model, None)?;
     }
     Ok(())
+}
+
+/// For a share whose approval has changed.
+pub fn republish(edit: &Edit<'_>, share: &Share) -> Result<(), PodError> {
+    let models = project::private_models(edit, &share.project)?;
+    models.iter().try_for_each(|model| share_model(edit, share, model))
 }
 
 fn apply_views(

@@ -4,7 +4,7 @@ use super::failure::Failure;
 use super::task::{BACKGROUND, Conclusion, Task};
 use crate::identity::Agent;
 use crate::pod::{PodError, Pods};
-use crate::project::partners::Federation;
+use crate::sharing::Sharing;
 use crate::store::{JobRecord, JobState, StoreError, now};
 use std::sync::Arc;
 use std::time::Duration;
@@ -17,21 +17,27 @@ const MAX_FAILURES: u32 = 5;
 /// A job that takes the server down, as by using up its memory, must not do so for ever.
 const MAX_STARTS: u32 = 25;
 
-pub async fn start_workers(federation: &Arc<Federation>) -> Result<(), StoreError> {
-    federation.pods.store.catalog.write(|transaction| transaction.requeue_running_jobs()).await?;
+pub async fn start_workers(sharing: &Arc<Sharing>) -> Result<(), StoreError> {
+    sharing
+        .federation
+        .pods
+        .store
+        .catalog
+        .write(|transaction| transaction.requeue_running_jobs())
+        .await?;
     for in_background in [false, true].repeat(WORKERS) {
-        tokio::spawn(work(federation.clone(), in_background));
+        tokio::spawn(work(sharing.clone(), in_background));
     }
     Ok(())
 }
 
-async fn work(federation: Arc<Federation>, in_background: bool) {
-    let pods = &federation.pods;
+async fn work(sharing: Arc<Sharing>, in_background: bool) {
+    let pods = &sharing.federation.pods;
     let mut changes = pods.store.catalog.watch_jobs();
     loop {
         changes.mark_unchanged();
         match claim(pods, in_background).await {
-            Ok(Some(job)) => run(&federation, job).await,
+            Ok(Some(job)) => run(&sharing, job).await,
             Ok(None) => _ = tokio::time::timeout(POLL, changes.changed()).await,
             Err(error) => {
                 tracing::error!("cannot take a job: {error}");
@@ -55,26 +61,28 @@ async fn claim(pods: &Pods, in_background: bool) -> Result<Option<JobRecord>, St
     claim.await
 }
 
-async fn run(federation: &Arc<Federation>, job: JobRecord) {
-    let Err(failure) = attempt(federation, &job).await else { return };
+async fn run(sharing: &Arc<Sharing>, job: JobRecord) {
+    let Err(failure) = attempt(sharing, &job).await else { return };
     let failure = Arc::new(failure);
     // Until this is recorded the job counts as running, and holds up those behind it.
-    while let Err(error) = record_failure(&federation.pods, job.clone(), failure.clone()).await {
+    while let Err(error) =
+        record_failure(&sharing.federation.pods, job.clone(), failure.clone()).await
+    {
         tracing::error!("cannot record that {} failed: {error}", job.path);
         tokio::time::sleep(POLL).await;
     }
 }
 
-async fn attempt(federation: &Arc<Federation>, job: &JobRecord) -> Result<(), Failure> {
-    let pods = &federation.pods;
+async fn attempt(sharing: &Arc<Sharing>, job: &JobRecord) -> Result<(), Failure> {
+    let pods = &sharing.federation.pods;
     if job.starts > MAX_STARTS {
         let detail = format!(
             "the server stopped {MAX_STARTS} times during this job; it may need more memory"
         );
         return Err(Failure::permanent(500, detail));
     }
-    let (task, own_federation, own_job) = (Task::of(job)?, federation.clone(), job.clone());
-    let conclusion = tokio::task::spawn_blocking(move || task.run(&own_federation, &own_job)).await;
+    let (task, own_sharing, own_job) = (Task::of(job)?, sharing.clone(), job.clone());
+    let conclusion = tokio::task::spawn_blocking(move || task.run(&own_sharing, &own_job)).await;
     let conclusion: Conclusion =
         conclusion.map_err(|panic| Failure::permanent(500, panic.to_string()))??;
     let job = job.clone();

@@ -80,6 +80,16 @@ impl Pods {
         self.with_groups(attempt).await
     }
 
+    /// [`Pods::inspect`] with the groups that it needs, for a thread that may block.
+    pub fn inspect_blocking<T>(
+        &self,
+        agent: &Agent,
+        work: impl Fn(&Access<'_>) -> Result<T, PodError>,
+    ) -> Result<T, PodError> {
+        tokio::runtime::Handle::current()
+            .block_on(self.with_groups(|| async { self.inspect(agent, &work) }))
+    }
+
     /// `keys` are those of [`PodError::GroupsMissing`].
     pub async fn fetch_groups(&self, keys: &[String]) {
         let fetches = keys.iter().take(MAX_FETCHES_AT_ONCE).map(|key| {

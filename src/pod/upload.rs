@@ -45,6 +45,14 @@ pub struct Upload {
     pub(super) body: Body,
 }
 
+impl Upload {
+    /// Unless it is RDF, with the path that it is meant for.
+    pub fn file(&self) -> Option<(ResourcePath, Body)> {
+        (self.plan.kind == Kind::Binary)
+            .then(|| (self.plan.destination.path().clone(), self.body.clone()))
+    }
+}
+
 impl Destination {
     pub(super) fn path(&self) -> &ResourcePath {
         let (Self::At(path) | Self::Within { wanted: path, .. }) = self;

@@ -31,7 +31,15 @@ pub fn traits(path: &ResourcePath) -> Traits {
             ),
             ..plain
         },
-        Area::Feed | Area::Status => Traits { read_only: Some("the server makes this"), ..plain },
+        Area::Feed | Area::Status | Area::Sharing | Area::Index { .. } => {
+            Traits { read_only: Some("the server makes this"), ..plain }
+        }
+        Area::External => Traits {
+            read_only: Some(
+                "replicas are read-only; only their owner changes them, and private/needs/ chooses them",
+            ),
+            ..plain
+        },
         Area::Events { .. } => {
             Traits { read_only: Some("events are recorded by the server, and only read"), ..plain }
         }
@@ -40,10 +48,11 @@ pub fn traits(path: &ResourcePath) -> Traits {
             let is_opaque = [".bcf", ".bcfzip", ".zip"].iter().any(|end| name.ends_with(end));
             Traits { usual_type: Some("application/zip"), is_opaque, ..plain }
         }
-        Area::Shares { name } if name.contains('/') => {
-            Traits { read_only: Some("a share lies directly in shares/, not in a folder"), ..plain }
-        }
-        Area::Views { name } | Area::Shares { name }
+        Area::Shares { name } | Area::Needs { name } if name.contains('/') => Traits {
+            read_only: Some("a share or a need lies directly in its container, not in a folder"),
+            ..plain
+        },
+        Area::Views { name } | Area::Shares { name } | Area::Needs { name }
             if !path.is_container() && !path.is_auxiliary() =>
         {
             let name = name.to_ascii_lowercase();
@@ -79,6 +88,7 @@ pub fn traits(path: &ResourcePath) -> Traits {
         | Area::Imports
         | Area::Views { .. }
         | Area::Shares { .. }
+        | Area::Needs { .. }
         | Area::Other => plain,
     }
 }
@@ -122,7 +132,7 @@ fn is_workspace(path: &ResourcePath) -> bool {
     matches!(Place::of(path), Place::InProject { area: Area::Fixture | Area::Local, .. })
 }
 
-/// Old versions and sub-models would repeat the model, and a view's words would mix with its data.
+/// Old versions, sub-models and replicas would repeat the model, and a view's words would mix with its data.
 pub fn is_named_only(path: &ResourcePath, source: &ResourcePath) -> bool {
     let history = ModelHistory::of(source).filter(|_| !source.is_container());
     let inside = history
@@ -131,6 +141,9 @@ pub fn is_named_only(path: &ResourcePath, source: &ResourcePath) -> bool {
         Some((folder, rest)) => {
             matches!(folder, "versions" | "views" | "extracts" | "checkouts") && !rest.is_empty()
         }
-        None => traits(path).is_interpreted,
+        None => {
+            traits(path).is_interpreted
+                || matches!(Place::of(path), Place::InProject { area: Area::External, .. })
+        }
     }
 }

@@ -1,6 +1,7 @@
 //! Projects: their layout in a pod, their skeleton, the life of a model in them, their issues and their partners.
 
 mod checkouts;
+mod conversion;
 mod geometry;
 pub mod issues;
 mod layout;
@@ -12,12 +13,14 @@ mod skeleton;
 mod views;
 
 pub use checkouts::Checkout;
+pub use conversion::{convert, extract, in_background};
 pub use geometry::{SegmentFiles, SegmentList, WholeGeometry, segment_iri};
 pub use layout::{STEP_TYPE, is_named_only, partitions, source, traits};
-pub use models::{ModelHistory, Outputs};
+pub use models::{ModelHistory, Outputs, put_report};
 pub use place::{Area, Place};
 pub use shares::{Share, original, private_models, refuse_if_shared};
 pub use skeleton::{create_skeleton, restore_aggregation, restore_topics_link};
 pub use views::{
-    SubModelFiles, describe_view, models_of, read_view, view_refusal, views_of, withdraw_view,
+    SubModelFiles, describe_view, files_in, make_room_in, models_of, read_view, view_refusal,
+    views_of, withdraw_view,
 };

@@ -186,10 +186,6 @@ impl ModelHistory {
     }
 }
 
-pub(super) fn put_report(
-    edit: &Edit<'_>,
-    path: &ResourcePath,
-    content: &Value,
-) -> Result<(), PodError> {
+pub fn put_report(edit: &Edit<'_>, path: &ResourcePath, content: &Value) -> Result<(), PodError> {
     edit.put(path, Kind::Report, "application/json", &Body::inline(content.to_string())).map(drop)
 }

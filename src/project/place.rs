@@ -54,6 +54,18 @@ pub enum Area {
     Shares {
         name: String,
     },
+    /// Likewise in `private/needs/`.
+    Needs {
+        name: String,
+    },
+    /// Something in `external/`.
+    External,
+    /// `index/` or something in it, with the part after that.
+    Index {
+        name: String,
+    },
+    /// Where partners ask for ledgers and parts, and the staff read of transfers and approvals.
+    Sharing,
     /// `local/events/` or something in it, with the resource whose changes it tells of.
     Events {
         subject: ResourcePath,
@@ -83,18 +95,30 @@ impl Place {
             "partners" => Area::Roster,
             "feed" => Area::Feed,
             "status" => Area::Status,
+            "sharing" => Area::Sharing,
+            "external/" | "external/.acl" | "external/.meta" | "index/.acl" => Area::Other,
+
             _ if in_project.starts_with("jobs/") => Area::Job,
             _ => local_area(&project, in_project)
-                .or_else(|| {
-                    let name = in_project.strip_prefix("private/shares/")?;
-                    (!name.is_empty()).then(|| Area::Shares { name: name.into() })
-                })
+                .or_else(|| sharing_area(in_project))
                 .or_else(|| {
                     WORKSPACES.iter().find_map(|name| workspace_area(&project, name, in_project))
                 })
                 .unwrap_or(Area::Other),
         };
         Self::InProject { project, area }
+    }
+}
+
+fn sharing_area(in_project: &str) -> Option<Area> {
+    let member =
+        |folder| in_project.strip_prefix(folder).filter(|own| !own.is_empty()).map(String::from);
+    match in_project.split_once('/')? {
+        ("external", _) => Some(Area::External),
+        ("index", name) => Some(Area::Index { name: name.into() }),
+        _ => member("private/shares/")
+            .map(|name| Area::Shares { name })
+            .or_else(|| member("private/needs/").map(|name| Area::Needs { name })),
     }
 }
 

@@ -32,17 +32,15 @@ impl ModelHistory {
     pub fn extract_folder(&self, job: &ResourcePath) -> ResourcePath {
         self.derived.join(&format!("extracts/{}/", job.split().1))
     }
+}
 
-    pub fn make_room_for_extract(&self, edit: &Edit<'_>) -> Result<(), PodError> {
-        let mut reports = edit.snapshot.subtree(&self.derived.join("extracts/"), &[])?;
-        reports.retain(|own| own.kind == Kind::Report);
-        reports.sort_by_key(|own| -own.revision);
-        reports
-            .iter()
-            .skip(EXTRACTS_KEPT - 1)
-            .filter_map(|own| own.path.parent())
-            .try_for_each(|folder| edit.remove(&folder))
-    }
+/// For one more in a folder of extracts.
+pub fn make_room_in(edit: &Edit<'_>, extracts: &ResourcePath) -> Result<(), PodError> {
+    let mut reports = edit.snapshot.subtree(extracts, &[])?;
+    reports.retain(|own| own.kind == Kind::Report);
+    reports.sort_by_key(|own| -own.revision);
+    let oldest = reports.iter().skip(EXTRACTS_KEPT - 1);
+    oldest.filter_map(|own| own.path.parent()).try_for_each(|folder| edit.remove(&folder))
 }
 
 impl SubModelFiles {
@@ -82,10 +80,7 @@ pub fn views_of(
     files_in(access, &project.join("local/views/"))
 }
 
-pub(super) fn files_in(
-    access: &Access<'_>,
-    folder: &ResourcePath,
-) -> Result<Vec<ResourcePath>, PodError> {
+pub fn files_in(access: &Access<'_>, folder: &ResourcePath) -> Result<Vec<ResourcePath>, PodError> {
     let all = access.snapshot.subtree(folder, &[])?.into_iter();
     Ok(all.filter(|own| own.kind == Kind::Binary).map(|own| own.path).collect())
 }

@@ -6,7 +6,7 @@ use oxrdf::vocab::xsd;
 use oxrdf::{BlankNode, Literal, NamedNode, NamedOrBlankNode, Term, Triple};
 use serde_json::Value;
 
-const LINK_KEYS: &str = "id submitter inputs model lbd report mesh segments project partner office accessPoint local groups via heir to except keptBack view ifc author checkout topics jobs";
+const LINK_KEYS: &str = "id submitter inputs model lbd report mesh segments project partner office accessPoint local groups via heir to except keptBack view ifc author checkout topics jobs owner copies coordinator index giver receiver models awaitingApproval";
 const TIME_KEYS: [&str; 4] = ["created", "modified", "lastContact", "staleSince"];
 
 /// `url` is a `bimpod:{class}`. Each key is a `bimpod:` property, and each inner object a blank node.

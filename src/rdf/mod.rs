@@ -7,6 +7,7 @@ mod dictionary;
 mod documents;
 mod graph;
 mod graph_builder;
+mod graph_difference;
 mod graph_file;
 mod graph_import;
 mod json;

@@ -139,3 +139,26 @@ fn the_number_of_triples_is_limited() {
     assert_eq!(read(50_000).unwrap().len(), 50_000);
     assert!(read(50_001).unwrap_err().to_string().contains("more than 50000 triples"));
 }
+
+#[test]
+fn a_graph_is_rebuilt_from_an_earlier_one_and_the_buckets_that_differ() {
+    let graph = |subjects: std::ops::Range<u32>, changed: u32| {
+        let mut builder = super::GraphBuilder::default();
+        for number in subjects {
+            let value = if number == changed { 0 } else { number };
+            let [subject, predicate, object] =
+                [format!("s{number}"), "p".into(), format!("o{value}")]
+                    .map(|own| builder.iri(&["urn:", &own]));
+            builder.add(subject, predicate, object);
+        }
+        builder.finish()
+    };
+    let spelled = |graph: &super::Graph| {
+        std::collections::BTreeSet::from_iter(graph.triples().map(|own| own.to_string()))
+    };
+    let (earlier, later) = (graph(1..10_000, 0), graph(2..10_001, 77));
+    let (differs, changes) = later.difference(&earlier.digests());
+    assert!(changes.len() < 150, "{}", changes.len());
+    assert_eq!(spelled(&earlier.with_difference(&differs, &changes)), spelled(&later));
+    assert_eq!(graph(0..0, 0).difference(&earlier.digests()).1.len(), 0);
+}

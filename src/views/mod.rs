@@ -43,6 +43,8 @@ enum Form {
 pub struct SubModel {
     pub file: Vec<u8>,
     pub report: Report,
+    /// The positions of the selected objects and their dependants, without their types and the way to them.
+    pub chosen: Vec<u32>,
 }
 
 impl View {

@@ -58,7 +58,7 @@ pub fn allowed_methods(call: &Call<'_>, is_rdf: Option<bool>) -> String {
     } else {
         matches!(
             Place::of(&call.path),
-            Place::QueryEndpoint | Place::InProject { area: Area::Queue, .. }
+            Place::QueryEndpoint | Place::InProject { area: Area::Queue | Area::Sharing, .. }
         )
     };
     let methods = [

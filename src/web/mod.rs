@@ -18,6 +18,7 @@ mod read;
 mod receive;
 mod represent;
 mod service_description;
+mod sharing;
 mod sign_in;
 mod sparql;
 mod stream;
@@ -29,6 +30,7 @@ use crate::notifications::Notifications;
 use crate::pod::{PodError, Pods};
 use crate::project::partners::Federation;
 use crate::project::{Area, Place};
+use crate::sharing::Sharing;
 use crate::store::ResourcePath;
 use axum::body::Body;
 use axum::extract::{Request, State};
@@ -51,6 +53,7 @@ pub struct Services {
     pub identity: Arc<Identity>,
     pub notifications: Arc<Notifications>,
     pub federation: Arc<Federation>,
+    pub sharing: Arc<Sharing>,
 }
 
 type Shared = State<Arc<Services>>;
@@ -60,7 +63,9 @@ type Routes = Router<Arc<Services>>;
 struct Call<'a> {
     pods: &'a Arc<Pods>,
     federation: &'a Arc<Federation>,
+    sharing: &'a Sharing,
     agent: Agent,
+
     path: ResourcePath,
     request: &'a Parts,
 }
@@ -119,6 +124,7 @@ async fn answer(
     let call = Call {
         pods,
         federation: &services.federation,
+        sharing: &services.sharing,
         agent: authenticate::agent(&services.identity, request).await?,
         path,
         request,
@@ -152,12 +158,28 @@ async fn dispatch(call: &Call<'_>, body: &mut Body) -> Result<Response, Problem>
         (_, Place::InProject { project, area: Area::Feed }) if is_read => {
             Box::pin(partners::feed(call, project)).await
         }
+        (&Method::POST, Place::InProject { project, area: Area::Feed }) => {
+            Box::pin(partners::graph_changes(call, project, body)).await
+        }
         (_, Place::InProject { project, area: Area::Status }) if is_read => {
             Box::pin(partners::status(call, project)).await
         }
-        (_, Place::InProject { area: Area::Views { .. } | Area::Shares { .. }, .. }) if is_read => {
-            Box::pin(views::get(call)).await
+        (&Method::POST, Place::InProject { project, area: Area::Sharing }) => {
+            Box::pin(sharing::answer(call, project, body)).await
         }
+        (_, Place::InProject { project, area: Area::Sharing }) if is_read => {
+            Box::pin(sharing::status(call, project)).await
+        }
+        (_, Place::InProject { project, area: Area::Index { name } }) if is_read => {
+            Box::pin(sharing::index(call, project, name)).await
+        }
+        (
+            _,
+            Place::InProject {
+                area: Area::Views { .. } | Area::Shares { .. } | Area::Needs { .. },
+                ..
+            },
+        ) if is_read => Box::pin(views::get(call)).await,
         _ if is_read => read::get(call).await,
         (&Method::PUT, _) => Box::pin(write::put(call, body)).await,
         (&Method::POST, _) => Box::pin(write::post(call, body)).await,

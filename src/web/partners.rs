@@ -1,9 +1,14 @@
 //! A project's `feed` and `status`, and the header that marks stale data.
 
-use super::{Call, Problem, headers, read, stream};
-use crate::pod::{Content, Found, Modes, Rights, Validators};
-use crate::project::partners::{FEED_TYPE, FeedRequest, GRAPH_TYPE};
-use crate::store::{self, ResourcePath};
+use super::{Call, Problem, headers, read, receive, stream};
+
+use crate::pod::PodError;
+use crate::project::in_background;
+use crate::project::partners::{
+    FEED_TYPE, FeedRequest, GRAPH_TYPE, MAX_DIGEST_BYTES, graph_difference,
+};
+use crate::store::ResourcePath;
+use axum::body::Body;
 use axum::http::header::CONTENT_LENGTH;
 use axum::http::{HeaderName, StatusCode};
 use axum::response::Response;
@@ -13,17 +18,12 @@ const STALE_PARTNERS: HeaderName = HeaderName::from_static("stale-partners");
 const MAX_WAIT: Duration = Duration::from_secs(60);
 
 pub async fn feed(call: &Call<'_>, project: ResourcePath) -> Result<Response, Problem> {
-    let query = call.request.uri.query().unwrap_or_default().as_bytes();
-    let parameter = |name: &str| {
-        url::form_urlencoded::parse(query)
-            .find(|(own, _)| own == name)
-            .map(|(_, value)| value.into_owned())
-    };
+    let parameter = |name| parameter(call, name);
     if let Some(graph) = parameter("graph") {
-        let (body, size) = call.federation.graph_file(&call.agent, &project, &graph)?;
-        let mut response = headers::response(StatusCode::OK, stream::stored(body, 0..size));
+        let (body, graph) = call.federation.graph_file(&call.agent, &project, &graph)?;
+        let mut response = headers::response(StatusCode::OK, stream::stored(body, 0..graph.size));
         headers::mark_as_content(&mut response, GRAPH_TYPE);
-        headers::add(&mut response, CONTENT_LENGTH, size);
+        headers::add(&mut response, CONTENT_LENGTH, graph.size);
         return Ok(response);
     }
     let request = FeedRequest {
@@ -40,18 +40,25 @@ pub async fn feed(call: &Call<'_>, project: ResourcePath) -> Result<Response, Pr
     Ok(response)
 }
 
+pub async fn graph_changes(
+    call: &Call<'_>,
+    project: ResourcePath,
+    body: &mut Body,
+) -> Result<Response, Problem> {
+    let url = parameter(call, "graph")
+        .ok_or_else(|| PodError::NotAllowed("the server makes this".into()))?;
+    let graph = call.federation.graph_file(&call.agent, &project, &url)?;
+    let digests = receive::small(body, MAX_DIGEST_BYTES).await?;
+    let answer =
+        tokio::task::spawn_blocking(move || in_background(|| graph_difference(graph, &digests)))
+            .await;
+    let mut response = headers::response(StatusCode::OK, answer.map_err(PodError::from)??);
+    headers::mark_as_content(&mut response, GRAPH_TYPE);
+    Ok(response)
+}
+
 pub async fn status(call: &Call<'_>, project: ResourcePath) -> Result<Response, Problem> {
-    let json = call.federation.status(&call.agent, &project).await?;
-    let validators = Validators {
-        version: xxhash_rust::xxh3::xxh3_64(json.to_string().as_bytes()),
-        modified: store::now(),
-    };
-    let rights = Rights { user: Modes::READ, public: Modes::NONE };
-    read::respond(
-        call,
-        Found { rights, validators, content: Content::Json { class: "Status", json } },
-    )
-    .await
+    read::made(call, "Status", call.federation.status(&call.agent, &project).await?).await
 }
 
 /// `stale` has the URL of each such partner's `local/`.
@@ -63,4 +70,9 @@ pub fn mark_stale(response: &mut Response, stale: &[String]) {
             stale.iter().map(|url| format!("<{url}>")).collect::<Vec<_>>().join(", "),
         );
     }
+}
+
+fn parameter(call: &Call<'_>, name: &str) -> Option<String> {
+    let mut pairs = url::form_urlencoded::parse(call.request.uri.query()?.as_bytes());
+    pairs.find(|(own, _)| own == name).map(|(_, value)| value.into_owned())
 }

@@ -5,7 +5,7 @@ use super::represent::{self, Representation};
 use super::{Call, Problem, advertise, headers, stream};
 use crate::pod::{Content, Found, Modes, Rights, Validators};
 use crate::rdf::vocab::ldp;
-use crate::store::StoredBody;
+use crate::store::{self, StoredBody};
 use axum::body::Body;
 use axum::http::header::{
     ACCEPT_RANGES, CONTENT_LENGTH, CONTENT_RANGE, ETAG, IF_MODIFIED_SINCE, IF_RANGE, LAST_MODIFIED,
@@ -56,6 +56,20 @@ pub async fn respond(call: &Call<'_>, found: Found) -> Result<Response, Problem>
     }
     advertise::resource(call, Some(is_rdf), &mut response);
     Ok(response)
+}
+
+/// JSON of this class in our vocabulary, which was made for the caller alone.
+pub async fn made(
+    call: &Call<'_>,
+    class: &'static str,
+    json: serde_json::Value,
+) -> Result<Response, Problem> {
+    let version = xxhash_rust::xxh3::xxh3_64(json.to_string().as_bytes());
+    let (validators, rights) = (
+        Validators { version, modified: store::now() },
+        Rights { user: Modes::READ, public: Modes::NONE },
+    );
+    respond(call, Found { rights, validators, content: Content::Json { class, json } }).await
 }
 
 pub fn options(call: &Call<'_>) -> Response {

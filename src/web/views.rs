@@ -1,4 +1,4 @@
-//! A file in `local/views/` or `private/shares/`, as it was sent or as RDF.
+//! A file in `local/views/`, `private/shares/` or `private/needs/`, as it was sent or as RDF.
 
 use super::{Call, Problem, negotiate, read};
 use crate::pod::{Content, PodError};

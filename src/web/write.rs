@@ -2,6 +2,7 @@
 
 use super::{Call, Problem, advertise, headers, jobs, receive};
 use crate::pod::{Destination, PodError, Written};
+use crate::project::{Area, Place};
 use crate::rdf::patch::PatchFormat;
 use crate::rdf::vocab::ldp;
 use axum::body::Body;
@@ -87,6 +88,11 @@ async fn write(
         plan.keep_opaque(pods)?;
     }
     let upload = receive::upload(pods, plan, request, body).await?;
+    if let Place::InProject { project, area: Area::Models { .. } } = Place::of(&call.path)
+        && let Some((path, file)) = upload.file()
+    {
+        call.sharing.at_desk(&project, move |desk| desk.check_change(&path, &file)).await?;
+    }
     respond(call, pods.write(&call.agent, upload).await?).await
 }
 

@@ -2,10 +2,11 @@
 
 use std::path::{Path, PathBuf};
 
-const ROWS: [&[&str]; 11] = [
+const ROWS: [&[&str]; 12] = [
     &["cli"],
     &["web"],
     &["jobs", "notifications"],
+    &["sharing"],
     &["project"],
     &["pod"],
     &["identity"],
@@ -19,7 +20,7 @@ const ROWS: [&[&str]; 11] = [
 /// Words that these modules have no business with.
 const UNKNOWN_TO: [(&[&str], &[&str]); 5] = [
     (
-        &["cli", "web", "jobs", "notifications", "project", "pod", "identity"],
+        &["cli", "web", "jobs", "notifications", "sharing", "project", "pod", "identity"],
         &["reqwest::Client", "TcpStream"],
     ),
     (
@@ -34,6 +35,7 @@ const UNKNOWN_TO: [(&[&str], &[&str]); 5] = [
         &[
             "jobs",
             "notifications",
+            "sharing",
             "project",
             "pod",
             "identity",
@@ -46,7 +48,7 @@ const UNKNOWN_TO: [(&[&str], &[&str]); 5] = [
         ],
         &["axum"],
     ),
-    (&["cli", "web", "jobs", "project", "pod", "identity"], &["rusqlite"]),
+    (&["cli", "web", "jobs", "sharing", "project", "pod", "identity"], &["rusqlite"]),
 ];
 
 fn sources(folder: &Path) -> Vec<PathBuf> {

@@ -1,14 +1,14 @@
 //! A project's `feed`: all of `local/` that the caller may read, or what changed in it, in one answer.
 
 use super::wire::{Batch, Entry, EntryKind, Head, People, hashed};
-use super::{Federation, POLL, SETTLING_TIME, staff};
+use super::{Federation, POLL, SETTLING_TIME, books_of, staff};
 use crate::identity::Agent;
 use crate::pod::{Modes, PodError};
 use crate::project::issues::contents::subject_of_events;
 use crate::project::issues::index::{MAX_DOCUMENT_BYTES, changed_paths};
 use crate::project::issues::{Scope, View};
 use crate::project::{self, Area, Place};
-use crate::store::{Kind, Resource, ResourcePath, StoredBody};
+use crate::store::{Kind, Resource, ResourcePath};
 use foldhash::HashMap;
 use std::cell::RefCell;
 use std::sync::Arc;
@@ -83,30 +83,6 @@ impl Federation {
         self.pods.with_groups(answer).await
     }
 
-    /// A model's linked data, as the file that queries use.
-    pub fn graph_file(
-        &self,
-        agent: &Agent,
-        project: &ResourcePath,
-        url: &str,
-    ) -> Result<(StoredBody, u64), PodError> {
-        let path = self
-            .pods
-            .base
-            .path_of(url)
-            .filter(|path| path.as_str().starts_with(project.join("local/").as_str()));
-        self.pods.inspect(agent, |access| {
-            let path = path.ok_or(PodError::NotFound)?;
-            access.require(Modes::READ, &path)?;
-            let graph = access
-                .snapshot
-                .resource(&path)?
-                .filter(|own| own.kind == Kind::Graph)
-                .ok_or(PodError::NotFound)?;
-            Ok((access.snapshot.body(&graph)?, graph.size))
-        })
-    }
-
     /// This is how a change is pushed: partners keep a request open, and it is answered at once.
     async fn await_change(
         &self,
@@ -120,10 +96,12 @@ impl Federation {
             commits.mark_unchanged();
             let (has_changed, revision) = catalog.read(|snapshot| {
                 let mut has_changed = snapshot.has_changed_since(seen, &project.join("local/"))?;
-                for name in ["partners", "groups"] {
-                    has_changed |= snapshot
-                        .resource(&project.join(name))?
-                        .is_some_and(|own| own.revision > seen);
+                for path in [
+                    project.join("partners"),
+                    project.join("groups"),
+                    books_of(project).join("own"),
+                ] {
+                    has_changed |= snapshot.resource(&path)?.is_some_and(|own| own.revision > seen);
                 }
                 Ok::<_, PodError>((has_changed, snapshot.revision()?))
             })?;
@@ -177,6 +155,10 @@ impl Feed<'_> {
                 .snapshot
                 .resource(&project.join("partners"))?
                 .map_or(0, |roster| roster.revision),
+            books: access
+                .snapshot
+                .resource(&books_of(&project).join("own"))?
+                .map_or(0, |own| own.revision),
             people: staff::readable(access, local)?
                 .filter(|_| self.other.is_none())
                 .map(|staff| self.people(staff)),

@@ -45,10 +45,15 @@ impl Federation {
             };
             source.permits.lock().is_followed =
                 outcome.as_ref().is_ok_and(|head| head.cursor != CRAWLED);
+            let books = source.permits.lock().books;
+            source.permits.lock().books = outcome.as_ref().map_or(books, |head| head.books);
+            self.has_signs.notify_one();
             let pause = match outcome {
                 Ok(head) => {
                     backoff = FIRST_PAUSE;
+
                     let is_eventful = head.has_news
+                        || books != head.books
                         || seen.roster != Some(head.roster)
                         || seen.rights.as_ref() != Some(&head.rights);
                     if let Err(error) = self.act(&source, &head, &mut seen).await {

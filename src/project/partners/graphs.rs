@@ -1,4 +1,5 @@
 //! A partner's models as linked data. Each is fetched once, checked, and kept like one of our own.
+//! Of a later version, only the difference is fetched.
 
 use super::wire::{Entry, EntryKind, GRAPH_TYPE, hashed};
 use super::{Replica, Source, vetting};
@@ -6,18 +7,23 @@ use crate::identity::Agent;
 use crate::pod::{NamedGraph, PodError, Request};
 use crate::rdf::Graph;
 use crate::store::{Kind, ResourcePath, StoredBody};
+use bytes::Bytes;
 use foldhash::HashMap;
 use parking_lot::Mutex;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 const MAX_MODELS: usize = 1000;
+/// The owner compares a large graph before it answers.
+const PATIENCE: Duration = Duration::from_secs(30);
 const RETRY_AFTER: Duration = Duration::from_secs(10);
 
 #[derive(Default)]
 pub struct Graphs {
     /// By where each is kept.
     open: Mutex<HashMap<ResourcePath, Arc<Graph>>>,
+    /// By URL, the version that was last used, while any version is listed.
+    latest: Mutex<HashMap<String, Arc<Graph>>>,
     /// Why one could not be fetched, and when.
     failures: Mutex<HashMap<ResourcePath, (String, Instant)>>,
     /// One at a time, since each takes the memory of a conversion.
@@ -52,7 +58,10 @@ impl Source {
                 continue;
             }
             match self.fetch_graph(&reader, &entry).await {
-                Ok(()) => _ = self.graphs.failures.lock().remove(&path),
+                Ok(()) => {
+                    self.graphs.failures.lock().remove(&path);
+                    _ = self.open_graph(&entry);
+                }
                 Err(cause) => {
                     _ = self
                         .graphs
@@ -78,10 +87,9 @@ impl Source {
         &self,
         entries: impl Iterator<Item = &'a Entry>,
     ) -> Vec<ResourcePath> {
-        let kept: Vec<_> = entries
-            .filter(|entry| entry.kind == EntryKind::Graph)
-            .map(|entry| self.graph_path(entry))
-            .collect();
+        let entries: Vec<_> = entries.filter(|entry| entry.kind == EntryKind::Graph).collect();
+        let kept: Vec<_> = entries.iter().map(|entry| self.graph_path(entry)).collect();
+        self.graphs.latest.lock().retain(|url, _| entries.iter().any(|own| own.url == *url));
         self.graphs.open.lock().retain(|path, _| kept.contains(path));
         self.graphs.failures.lock().retain(|path, _| kept.contains(path));
         kept
@@ -110,7 +118,9 @@ impl Source {
                     .map(|graph| (path.clone(), Arc::new(graph))),
             );
         }
-        Ok(open.get(&path).cloned())
+        let graph = open.get(&path).cloned();
+        self.graphs.latest.lock().extend(graph.clone().map(|own| (entry.url.clone(), own)));
+        Ok(graph)
     }
 
     async fn fetch_graph(&self, reader: &Agent, entry: &Entry) -> Result<(), PodError> {
@@ -122,27 +132,30 @@ impl Source {
             .ok_or_else(|| PodError::Conflict("the partner has not answered yet".into()))?;
         let url = url::Url::parse_with_params(&feed, [("graph", &entry.url)])
             .map_err(std::io::Error::other)?;
-        let request = Request {
-            max_bytes: self.pods.limits.upload_bytes,
-            ..Request::get(url.as_str(), GRAPH_TYPE)
+        let earlier = self.graphs.latest.lock().get(&entry.url).cloned();
+        let (earlier, digests) = tokio::task::spawn_blocking(move || {
+            let digests = earlier.as_ref().map(|own| own.digests()).unwrap_or_default();
+            (earlier, digests)
+        })
+        .await?;
+        let request = match earlier {
+            None => Request::get(url.as_str(), GRAPH_TYPE),
+            Some(_) => Request::post(
+                url.as_str(),
+                GRAPH_TYPE,
+                GRAPH_TYPE,
+                Vec::from_iter(digests.iter().flat_map(|own| own.to_le_bytes())),
+            ),
         };
+        let request =
+            Request { max_bytes: self.pods.limits.upload_bytes, patience: PATIENCE, ..request };
         let mut file = self.pods.store.blobs.scratch_file()?;
         self.pods.call_into(&self.caller_for(reader), request, &mut file).await?.successful()?;
-        let (blobs, Entry { url, tag, .. }) = (self.pods.store.blobs.clone(), entry.clone());
+        let (blobs, listed) = (self.pods.store.blobs.clone(), entry.clone());
         let check = move || {
-            let file = StoredBody::File(file).into_bytes()?;
-            // A newer version may be one that this reader must not see.
-            if *blake3::hash(&file).to_hex() != *tag {
-                return Err(std::io::Error::other("it changed while it was fetched"));
-            }
-            let own = &url[..url.rfind('/').map_or(0, |slash| slash + 1)];
-            let mut writer = blobs.writer()?;
-            Graph::from_foreign_file(
-                file,
-                |subject| subject.starts_with(own),
-                vetting::is_for_models,
-            )?
-            .write_file(&mut writer)?;
+            let (file, mut writer) = (StoredBody::File(file).into_bytes()?, blobs.writer()?);
+            received(&listed, file, earlier.as_deref().map(|own| (own, digests.len())))?
+                .write_file(&mut writer)?;
             writer.finish()
         };
         let (path, body) = (self.graph_path(entry), tokio::task::spawn_blocking(check).await??);
@@ -155,4 +168,29 @@ impl Source {
             })
             .await?)
     }
+}
+
+/// With an `earlier` graph and the number of its buckets, `file` is a [`super::graph_difference`].
+fn received(
+    entry: &Entry,
+    mut file: Bytes,
+    earlier: Option<(&Graph, usize)>,
+) -> std::io::Result<Graph> {
+    let rest =
+        file.split_off(file.len().saturating_sub(earlier.map_or(0, |own| own.1 + blake3::OUT_LEN)));
+    let (differs, hash) = rest
+        .split_last_chunk()
+        .map_or_else(|| (&[][..], blake3::hash(&file)), |(flags, hash)| (flags, (*hash).into()));
+    // A newer version may be one that this reader must not see.
+    if *hash.to_hex() != *entry.tag {
+        return Err(std::io::Error::other("it changed while it was fetched"));
+    }
+    let own = &entry.url[..entry.url.rfind('/').map_or(0, |slash| slash + 1)];
+    let graph =
+        Graph::from_foreign_file(file, |subject| subject.starts_with(own), vetting::is_for_models)?;
+    let differs = Vec::from_iter(differs.iter().map(|&own| own != 0));
+    Ok(match earlier {
+        Some((earlier, _)) => earlier.with_difference(&differs, &graph),
+        None => graph,
+    })
 }

@@ -8,6 +8,7 @@ mod crawl;
 mod discovery;
 mod feed;
 mod follower;
+mod graph_feed;
 mod graphs;
 mod handover;
 pub mod inbox;
@@ -21,17 +22,21 @@ mod relay;
 mod replica;
 mod roster;
 mod saved;
+mod signs;
 mod source;
 pub mod staff;
 mod status;
 mod vetting;
 mod wire;
 
+pub use discovery::is_refusal;
 pub use feed::FeedRequest;
+pub use graph_feed::{MAX_DIGEST_BYTES, graph_difference};
 pub use replica::Replica;
-pub use roster::{Roster, check_may_manage};
+pub use roster::{Partner, Roster, Standing, check_may_manage};
+pub use signs::{Signs, books_of};
 pub use source::{BEFORE_US, Source};
-pub use wire::{Entry, FEED_TYPE, GRAPH_TYPE};
+pub use wire::{Entry, FEED_TYPE, GRAPH_TYPE, read_line, write_line};
 
 use super::issues::{Issues, Scope, View};
 use super::{Area, Place};
@@ -58,6 +63,8 @@ pub struct Federation {
     endpoints: Vec<String>,
     /// By each project's access point.
     partnerships: Mutex<HashMap<ResourcePath, Arc<Partnership>>>,
+    /// Wakes when the [`Signs`] of a partner may have changed.
+    pub has_signs: tokio::sync::Notify,
     vetting: tokio::sync::Mutex<()>,
     runtime: Handle,
 }
@@ -72,13 +79,16 @@ pub struct Shown {
 impl Federation {
     /// Begins to follow the partners of every project.
     pub fn start(pods: Arc<Pods>, endpoints: Vec<String>) -> Arc<Self> {
-        let (issues, (partnerships, vetting)) = (Issues::new(pods.clone()), Default::default());
+        let (issues, (partnerships, has_signs, vetting)) =
+            (Issues::new(pods.clone()), Default::default());
         let federation = Arc::new(Self {
             issues,
             pods,
             endpoints,
             partnerships,
+            has_signs,
             vetting,
+
             runtime: Handle::current(),
         });
         tokio::spawn(federation.clone().watch());

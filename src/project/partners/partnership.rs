@@ -47,6 +47,10 @@ impl Partnership {
         self.followers.iter().filter_map(|follower| follower.source.clone()).collect()
     }
 
+    pub fn has_roster(&self) -> bool {
+        self.revisions[1].is_some()
+    }
+
     pub fn source_of(&self, office: &str) -> Option<Arc<Source>> {
         self.sources().into_iter().find(|source| source.office.as_deref() == Some(office))
     }
@@ -190,7 +194,7 @@ impl Federation {
             own_people,
             followers,
         });
-        if revisions[1].is_some() || !(known.is_empty() && partnership.followers.is_empty()) {
+        if partnership.has_roster() || !(known.is_empty() && partnership.followers.is_empty()) {
             let (federation, project) = (self.clone(), project.clone());
             self.runtime.spawn(async move {
                 _ = federation.vet(&project).await.inspect_err(|error| {

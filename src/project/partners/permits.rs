@@ -32,6 +32,8 @@ pub struct Permits {
     pub is_followed: bool,
     /// Counts the changes that it has heard of.
     pub news: u64,
+    /// The revision of the partner's own books.
+    pub books: i64,
     /// The partner's fingerprint of its ACLs, and the revision that it is of.
     pub rights: (String, i64),
 }

@@ -213,10 +213,18 @@ impl Roster {
         })
     }
 
+    /// Partners read only the coordinator's, which is the one that has graphs.
+    pub fn grant_index(&self, edit: &Edit<'_>, project: &ResourcePath) -> Result<(), PodError> {
+        let is_coordinator = edit.snapshot.has(&project.join("index/graphs/"))?;
+        let readers = Grant { is_inherited: true, ..self.with_staff(|_| is_coordinator) };
+        edit.set_readers(&project.join("index/"), RULE, readers)
+    }
+
     fn grant(&self, edit: &Edit<'_>, project: &ResourcePath) -> Result<(), PodError> {
         let with_staff = self.with_staff(|_| true);
         let offices = Grant { groups: Vec::new(), ..with_staff.clone() };
         Share::all(edit, project)?.iter().try_for_each(|share| share.grant(edit, self))?;
+        self.grant_index(edit, project)?;
         // Those whom we left must still be able to learn of it.
         let mut informed = with_staff.clone();
         let former =

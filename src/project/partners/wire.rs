@@ -31,6 +31,8 @@ pub struct Head {
     pub rights: String,
     /// Changes with the project's `partners`.
     pub roster: i64,
+    /// Changes with what it says at its `sharing`.
+    pub books: i64,
     /// Only for those who may read `groups`.
     pub people: Option<People>,
     /// What was left out, and why.

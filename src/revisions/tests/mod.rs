@@ -1,6 +1,8 @@
+mod combinations;
 mod differences;
 mod mappings;
 mod merges;
+mod portability;
 mod properties;
 mod reintegration;
 mod seven_rules;

@@ -48,7 +48,8 @@ pub fn extract(model: &Model, choice: Choice) -> Result<SubModel, Refusal> {
         warnings.insert(0, "the view selects nothing in this model".into());
     }
     warnings.extend(plan.explain_loss(&lost, kept.is_empty()));
-    Ok(SubModel { file, report: Report::new(kept.len(), instances, &objects, warnings) })
+    let chosen = plan.with_dependants(&kept).into_iter().collect();
+    Ok(SubModel { file, report: Report::new(kept.len(), instances, &objects, warnings), chosen })
 }
 
 impl<'m> Plan<'m> {

@@ -59,7 +59,7 @@ impl<'m> Plan<'m> {
     }
 
     /// A storey's spaces are not its parts in this sense.
-    fn with_dependants(&self, selected: &[u32]) -> HashSet<u32> {
+    pub(super) fn with_dependants(&self, selected: &[u32]) -> HashSet<u32> {
         let (mut found, mut waiting) = (HashSet::default(), selected.to_vec());
         while let Some(position) = waiting.pop() {
             let object = self.model.at(position);

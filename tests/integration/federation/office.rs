@@ -108,6 +108,18 @@ impl Office {
         titles(&self.ada)
     }
 
+    /// As Ada.
+    #[track_caller]
+    pub fn json(&self, rest: &str) -> Value {
+        self.ada.with("accept", "application/json").get(&self.path(rest)).expect(200).json()
+    }
+
+    /// By the name of its pod, as this office's index has it.
+    pub fn owner_of(&self, id: usize) -> String {
+        let found = self.json(&format!("index/?globalId={id:022}"));
+        found["objects"][0]["owner"].as_str().unwrap_or("///").split('/').nth(3).unwrap().into()
+    }
+
     /// What the project's status tells Ada of one partner, by its WebID or its `local/`.
     pub fn status_of(&self, partner: &str) -> Value {
         let status = self
@@ -192,4 +204,22 @@ pub fn viewpoint_with_snapshot(selected: &str) -> Value {
         "snapshot": { "snapshot_type": "png", "snapshot_data": data },
         "components": { "selection": [{ "ifc_guid": selected }] },
     })
+}
+
+/// A model of the walls with these numbers, which are their GlobalIds too.
+pub fn walls_in(numbers: std::ops::RangeInclusive<usize>) -> String {
+    let before = |line: &&str| {
+        line.strip_prefix('#')
+            .and_then(|own| own.split('=').next()?.parse().ok())
+            .is_some_and(|id: usize| id < *numbers.start())
+    };
+    walls(*numbers.end())
+        .lines()
+        .filter(|line| !before(line))
+        .map(|line| format!("{line}\n"))
+        .collect()
+}
+
+pub fn renamed(model: &str, wall: usize) -> String {
+    model.replace(&format!("'Wall {wall}'"), "'Changed'")
 }
