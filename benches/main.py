@@ -10,6 +10,7 @@ import models
 
 import geometry
 import revisions
+import sharing
 import views
 
 BENCHMARKS = {
@@ -24,6 +25,7 @@ BENCHMARKS = {
     "geometry": geometry.run,
     "views": views.run,
     "revisions": revisions.run,
+    "sharing": sharing.run,
 }
 
 if __name__ == "__main__":

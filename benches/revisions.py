@@ -31,7 +31,11 @@ def diff(old: Path, new: Path, runs: int) -> tuple[float, Any]:
 def revised(model: bytes) -> bytes:
     """With some walls renamed, and every record renumbered."""
     wall = rb"(=\s*IFCWALLSTANDARDCASE\('[^']*',#\d+,')"
-    model = re.sub(wall, rb"\1Revised ", model, count=EDITED_WALLS)
+    return renumbered(re.sub(wall, rb"\1Revised ", model, count=EDITED_WALLS))
+
+
+def renumbered(model: bytes) -> bytes:
+
     return re.sub(rb"('[^']*')|#(\d+)", lambda own: own[1] or b"#%d" % (int(own[2]) + 7), model)
 
 

@@ -122,11 +122,11 @@ def create_project(owner: Server) -> None:
 
 
 @contextmanager
-def bimpod(files: dict[str, bytes]) -> Iterator[Server]:
+def bimpod(files: dict[str, bytes], *options: str) -> Iterator[Server]:
     """Used by a project member, who signs in and has their rights through an inherited group."""
     with scratch() as (data, port):
         serve: list[object] = [BINARY, "serve", "--data", data, "--listen", f"127.0.0.1:{port}"]
-        with running(serve, port) as server:
+        with running([*serve, *options], port) as server:
             server.root, server.data, command = "/office/projects/bench/", data, server.command
             server.headers = {"Authorization": f"Bearer {command('token', 'create', 'office')}"}
             command("user", "add", "member")

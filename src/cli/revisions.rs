@@ -69,7 +69,7 @@ pub struct MergeOptions {
 #[derive(clap::Args)]
 pub struct MapOptions {
     model: PathBuf,
-    /// A JSON file, or ifc2x3-to-ifc4 or ifc4-to-ifc2x3
+    /// A JSON file, or ifc2x3-to-ifc4, ifc4-to-ifc2x3 or ifc4-to-ifc4x3
     #[arg(long, env = "BIMPOD_MAPPING", value_name = "FILE")]
     mapping: PathBuf,
     #[command(flatten)]

@@ -2,6 +2,7 @@
 
 mod issues;
 mod office;
+mod sharing;
 
 use super::{Outcome, serve};
 use office::{Office, Plan};
@@ -13,20 +14,28 @@ const PLANS: [Plan; 3] = [
         account: "designer",
         name: "Demo designer",
         model: ("architecture.ifc", include_str!("../../../examples/demo/architecture.ifc")),
+        has_private_costs: false,
     },
     Plan {
         pod: "hvac",
         account: "planner",
         name: "Demo planner",
         model: ("hvac.ifc", include_str!("../../../examples/demo/hvac.ifc")),
+        has_private_costs: true,
     },
     Plan {
         pod: "structure",
         account: "engineer",
         name: "Demo engineer",
         model: ("structure.ifc", include_str!("../../../examples/demo/structure.ifc")),
+        has_private_costs: false,
     },
 ];
+
+const PRICES: &str = "
+        PREFIX bimpod: <https://w3id.org/bimpod#> PREFIX props: <http://lbd.arch.rwth-aachen.de/props#>
+    SELECT * { ?pipe a <https://w3id.org/bot#Element> ; bimpod:ifcClass \"IfcPipeSegment\"
+      OPTIONAL { ?pipe props:price_property_simple ?price } }";
 
 #[derive(clap::Args)]
 pub struct Options {
@@ -51,16 +60,17 @@ pub async fn run(Options { port }: Options) -> Outcome {
         architect.run_job(json!({ "type": "invite", "partner": partner.web_id() })).await?;
         partner.run_job(json!({ "type": "join", "project": architect.project })).await?;
     }
+    sharing::share(architect, hvac).await?;
     issues::raise([architect, hvac, structure]).await?;
     println!(
         "Three offices share the project `house`, each on a server of its own. All data goes when this ends.\n"
     );
     offices.iter().for_each(|office| println!("{}", office.describe()));
-    println!("{}", things_to_try(hvac, structure));
+    println!("{}", things_to_try(architect, hvac, structure));
     Ok(stop_requested().await?)
 }
 
-fn things_to_try(hvac: &Office, structure: &Office) -> String {
+fn things_to_try(architect: &Office, hvac: &Office, structure: &Office) -> String {
     let (token, other_token) = (hvac.token_name(), structure.token_name());
     format!(
         "Paste the `export` lines into another terminal, and try these.
@@ -76,13 +86,28 @@ A query over all three models, with the office that holds each class of element:
     {{ GRAPH ?model {{ ?element a <https://w3id.org/bot#Element> ; <https://w3id.org/bimpod#ifcClass> ?class }} }}
     GROUP BY ?model ?class ORDER BY ?model ?class'
 
+The pipes' prices are private. The HVAC office sees them, and the architect sees the pipes without them:
+
+  curl -H \"Authorization: Bearer ${token}\" -H 'Accept: text/csv' {hvac_project}sparql --data-urlencode 'query={PRICES}'
+  curl -H \"Authorization: Bearer ${holder_token}\" -H 'Accept: text/csv' {holder}sparql --data-urlencode 'query={PRICES}'
+
+The architect's replica of the pipes on the ground floor, and who owns and who copies each pipe:
+
+  curl -H \"Authorization: Bearer ${holder_token}\" {holder}external/{need}/report
+  curl -H \"Authorization: Bearer ${holder_token}\" '{holder}index/?class=IfcPipeSegment'
+
 How current each partner's data is, and the whole project as a BCF file:
 
   curl -H \"Authorization: Bearer ${other_token}\" {project}status
   curl -H \"Authorization: Bearer ${token}\" -o house.bcf {bcf}/export
 
 The demo is ready. Press Ctrl-C to end it.",
-        bcf = hvac.bcf,
+                bcf = hvac.bcf,
+        hvac_project = hvac.project,
+        holder = architect.project,
+        holder_token = architect.token_name(),
+        need = sharing::NEED,
+
         project = structure.project,
     )
 }

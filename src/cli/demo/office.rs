@@ -1,5 +1,6 @@
 //! One office of the demo, set up through the routes that any client would use.
 
+use super::sharing::priced;
 use crate::cli::options::ServeOptions;
 use crate::cli::serve;
 use crate::identity::{Agent, accounts};
@@ -28,6 +29,7 @@ pub struct Plan {
     pub name: &'static str,
     /// The file's name and content.
     pub model: (&'static str, &'static str),
+    pub has_private_costs: bool,
 }
 
 pub struct Office {
@@ -67,15 +69,10 @@ impl Office {
             password_link: String::new(),
         };
         let (name, model) = plan.model;
-        let upload = office
-            .send(
-                &office.owner_token,
-                Method::PUT,
-                &format!("{}local/models/{name}", office.project),
-                model.into(),
-            )
-            .await?;
-        done(&upload["jobs"][0])?;
+        match plan.has_private_costs {
+            true => office.upload(&format!("private/models/{name}"), priced(model)).await?,
+            false => office.upload(&format!("local/models/{name}"), model.into()).await?,
+        }
         (office.staff_token, office.password_link) = office.hire(path).await?;
         office.call(Method::PUT, "", json!({ "name": "Example house" })).await?;
         Ok(office)
@@ -92,6 +89,14 @@ impl Office {
 
     pub fn token_name(&self) -> String {
         self.plan.pod.to_uppercase()
+    }
+
+    /// Waits for the jobs that it starts.
+    pub async fn upload(&self, name: &str, file: String) -> Result<(), Box<dyn Error>> {
+        let answer = self
+            .send(&self.owner_token, Method::PUT, &format!("{}{name}", self.project), file)
+            .await?;
+        done(&answer["jobs"][0])
     }
 
     pub async fn run_job(&self, job: Value) -> Result<(), Box<dyn Error>> {

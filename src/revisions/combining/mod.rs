@@ -11,7 +11,7 @@ use super::Mapping;
 use crate::ifc::{FILE_END, Instance, Model, Release, Value, derived_global_id, spell_record};
 use crate::text::Refusal;
 use crate::views::tidy;
-use repeats::Repeats;
+use repeats::{Repeats, is_context};
 use rescaling::Rescaling;
 
 pub use origins::Origin;
@@ -58,10 +58,11 @@ pub fn combine(
 fn upgrade(piece: &mut Piece, release: Release, warnings: &mut Vec<String>) -> Result<(), Refusal> {
     while piece.model.header.release != release {
         let mapping = match piece.model.header.release {
-            Release::Ifc2x3 => Mapping::shipped("ifc2x3-to-ifc4").unwrap_or_default(),
-            _ => br#"{"from": "IFC4", "to": "IFC4X3"}"#,
+            Release::Ifc2x3 => "ifc2x3-to-ifc4",
+            _ => "ifc4-to-ifc4x3",
         };
-        let mapped = Mapping::read(mapping)?.apply(&piece.model)?;
+        let mapped =
+            Mapping::read(Mapping::shipped(mapping).unwrap_or_default())?.apply(&piece.model)?;
         let (model, schema) = (&piece.origin.model, mapped.schema);
         let losses = mapped.losses.iter();
         warnings.extend(losses.map(|own| {
@@ -91,6 +92,13 @@ fn respelled(
             let own = repeats.number(piece, record.model().instance(id)?);
             Some(if follows { repeats.stand_in(own) } else { own })
         });
+    }
+    // Some exporters put bodies there. Viewers look there only if a file has no others.
+    if let Some(context) = repeats.model_context
+        && record.reference("ContextOfItems").is_some_and(|own| is_context(own, "Plan"))
+        && record.attributes().text("RepresentationIdentifier").is_some_and(|own| own == "Body")
+    {
+        values[0] = Value::Reference(context);
     }
     if let Some((place, members)) = repeats.gained.get(&number)
         && let Some(Value::List(items)) = values.get_mut(*place)

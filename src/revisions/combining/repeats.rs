@@ -19,6 +19,7 @@ pub struct Repeats {
     pub gained: HashMap<u64, (usize, Vec<u64>)>,
     /// Relationships and property sets whose GlobalId another has.
     pub misnamed: HashSet<u64>,
+    pub model_context: Option<u64>,
 }
 
 impl Repeats {
@@ -35,10 +36,16 @@ impl Repeats {
         repeats.find_objects(pieces, owner);
         repeats.find_settings(pieces);
         repeats.join_lists(pieces);
+        let model_context =
+            all(pieces, "IfcRepresentationContext").find(|own| is_context(own.1, "Model"));
+        repeats.model_context =
+            model_context.map(|(place, own)| repeats.stand_in(repeats.number(place, own)));
+
         let mut taken = HashSet::default();
         for (place, record) in all(pieces, "IfcRoot") {
             let number = repeats.number(place, record);
-            if origins::is_origin(record) {
+            // Some readers take no units from a file with a second context. Its types stay.
+            if origins::is_origin(record) || record.is_a("IfcProjectLibrary") {
                 repeats.doomed.insert(number);
             } else if !record.is_a("IfcObjectDefinition") && !taken.insert(record.global_id()) {
                 repeats.misnamed.insert(number);
@@ -150,6 +157,12 @@ impl Repeats {
             self.gained.entry(number).or_insert((place, Vec::new())).1.extend(members);
         }
     }
+}
+
+/// One that is no sub-context.
+pub fn is_context(record: Instance<'_>, kind: &str) -> bool {
+    record.reference("ParentContext").is_none()
+        && record.attributes().text("ContextType").is_some_and(|own| own == kind)
 }
 
 fn all<'a>(pieces: &'a [Piece], class: &'a str) -> impl Iterator<Item = (usize, Instance<'a>)> {

@@ -17,9 +17,10 @@ use expression::{Expression, Path};
 use losses::Loss;
 use serde::Serialize;
 
-const SHIPPED: [(&str, &str); 2] = [
+const SHIPPED: [(&str, &str); 3] = [
     ("ifc2x3-to-ifc4", include_str!("../../../examples/mappings/ifc2x3-to-ifc4.json")),
     ("ifc4-to-ifc2x3", include_str!("../../../examples/mappings/ifc4-to-ifc2x3.json")),
+    ("ifc4-to-ifc4x3", include_str!("../../../examples/mappings/ifc4-to-ifc4x3.json")),
 ];
 
 pub struct Mapping {

@@ -89,5 +89,17 @@ fn the_demo_prints_what_it_takes_to_see_one_project_from_three_offices() {
             let rows = client.select(&format!("/{name}/projects/house/sparql"), query).join("\n");
             ["architecture.ifc", "hvac.ifc", "structure.ifc"].map(|model| rows.contains(model))
         });
+        let prices = printed.split("'query=").nth(2).unwrap().split('\'').next().unwrap();
+        let table = || {
+            let asker = client.with("accept", "text/csv");
+            let endpoint = format!("/{name}/projects/house/sparql");
+            asker.post(&endpoint, "application/sparql-query", prices).expect(200).text()
+        };
+        becomes((7, 6 * usize::from(name == "hvac")), || {
+            (table().lines().count(), table().matches("412.5").count())
+        });
+        let pipes =
+            || client.get(&format!("/{name}/projects/house/index/?class=IfcPipeSegment")).text();
+        becomes(2, || pipes().matches("/architect/profile/").count());
     }
 }
