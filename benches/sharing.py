@@ -7,7 +7,7 @@ import socket
 import statistics
 import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
 from functools import partial
@@ -164,15 +164,16 @@ def report_lookups() -> None:
             assert producers[number // size % 2].web_id in answer.decode()
             return 1000 * took
 
-        def page(number: int, **query: str) -> float:
-            return timed(number, 100, after="7" + global_id(number)[1:], **query)
+        def page(name: str, value: str, number: int) -> float:
+            return timed(number, 100, after="7" + global_id(number)[1:], **{name: value})
 
-        for work, lookup in [
+        lookups: list[tuple[str, Callable[[int], float]]] = [
             ("by GlobalId", lambda own: timed(own, 1, globalId=global_id(own))),
-            ("of 100 by office", partial(page, office=producers[1].web_id)),
-            ("of 100 by a rare class", partial(page, **{"class": "IfcColumn"})),
+            ("of 100 by office", partial(page, "office", producers[1].web_id)),
+            ("of 100 by a rare class", partial(page, "class", "IfcColumn")),
             ("by GlobalId in SPARQL", by_sparql),
-        ]:
+        ]
+        for work, lookup in lookups:
             times = sorted(lookup(own) for own in chance.sample(range(OBJECTS), LOOKUPS))
             slow = times[LOOKUPS * 99 // 100]
             ours = f"median {statistics.median(times):.2f} ms, 99th percentile {slow:.2f} ms"
