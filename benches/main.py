@@ -2,6 +2,7 @@
 
 import sys
 
+import checks
 import documents
 import dpop
 import federation
@@ -26,6 +27,7 @@ BENCHMARKS = {
     "views": views.run,
     "revisions": revisions.run,
     "sharing": sharing.run,
+    "checks": checks.run,
 }
 
 if __name__ == "__main__":

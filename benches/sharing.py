@@ -7,9 +7,10 @@ import socket
 import statistics
 import threading
 import time
+from collections import Counter
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
 from urllib.parse import urlencode
@@ -31,24 +32,27 @@ LOOKUPS = 1000
 
 @dataclass
 class Meter:
-    """Stands before a server, and counts what other servers send it and get from it."""
+    """Stands before a server, and counts by route what other servers send it and get from it."""
 
     listener: socket.socket
     target: int = 0
-    moved: int = 0
+    moved: Counter[str] = field(default_factory=Counter)
 
     def serve(self) -> None:
         with suppress(OSError):
             while True:
                 near = self.listener.accept()[0]
                 far = socket.create_connection(("127.0.0.1", self.target))
-                for ends in ((near, far), (far, near)):
+                route = [""]
+                for ends in ((near, far, route), (far, near, route)):
                     threading.Thread(target=self.relay, args=ends, daemon=True).start()
 
-    def relay(self, source: socket.socket, sink: socket.socket) -> None:
+    def relay(self, source: socket.socket, sink: socket.socket, route: list[str]) -> None:
         with suppress(OSError):
             while data := source.recv(1 << 20):
-                self.moved += len(data)
+                if request := re.match(rb"(?:GET|POST|HEAD) /[^? ]*?(\w*)[? ]", data):
+                    route[0] = request[1].decode()
+                self.moved[route[0]] += len(data)
                 sink.sendall(data)
             sink.shutdown(socket.SHUT_WR)
 
@@ -78,8 +82,8 @@ def report_changes() -> None:
         def replica() -> Any:
             return next(iter(get(asker, "external/walls.json/report")["replicas"]), {})
 
-        def upload(model: bytes, version: int) -> tuple[int, bytes]:
-            """All bytes between the two servers until they are quiet, and the replica."""
+        def upload(model: bytes, version: int) -> tuple[Counter[str], bytes]:
+            """The bytes between the two servers until they are quiet, and the replica."""
             before = first.moved + second.moved
             owner.owner().send("PUT", "local/models/campus.ifc", model, WAIT)
             wait_until(lambda: replica().get("version") == version)
@@ -91,21 +95,21 @@ def report_changes() -> None:
         upload(campus, 1)
         walls = list(re.finditer(rb"=\s*IFCWALLSTANDARDCASE\('[^']*',#\d+,'", campus))
         at = walls[len(walls) // 2].end()
-        for version, work, model in [
-            (2, "changing one wall of campus.ifc", campus[:at] + b"Second " + campus[at:]),
-            (3, "the same, renumbered", renumbered(campus[:at] + b"Third " + campus[at:])),
-        ]:
-            moved, file = upload(model, version)
-            assert file.count(model[at - 1 : at + 6]) == 1
-            ours = (
-                f"{moved / 1000:,.0f} KB: {moved / len(file):.2%} of its {len(file) / 1e6:.1f} MB"
-            )
+        edits: list[tuple[int, str, Callable[[bytes], bytes]]] = [
+            (2, "changing one wall of campus.ifc, for a replica of its walls", bytes),
+            (3, "the same with every record renumbered", renumbered),
+        ]
+        for version, work, respell in edits:
+            mark = b"Edit %d " % version
+            moved, file = upload(respell(campus[:at] + mark + campus[at:]), version)
+            assert file.count(mark) == 1
+            ours, size = moved["sharing"], len(file)
+            words = f"{ours / 1000:,.0f} KB: {ours / size:.2%} of its {size / 1e6:.1f} MB"
+            report(work, words, "", "under 1%", 0 < ours < size / 100)
+            rest = moved.total() - ours
             report(
-                f"{work}, with a replica of its walls",
-                ours,
-                "",
-                "under 1%",
-                moved < len(file) / 100,
+                "beside that, for the partner's queries of the whole model",
+                f"{rest / 1000:,.0f} KB",
             )
 
 

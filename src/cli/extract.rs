@@ -19,7 +19,7 @@ const QUERY_MEMORY_BYTES: usize = 2 << 30;
 pub struct Options {
     /// An .ifc or .ifczip file
     model: PathBuf,
-    /// A JSON or mvdXML file, or one of architecture, structure, mep and coordination
+    /// A JSON, mvdXML or IDS file, or one of architecture, structure, mep and coordination
     #[arg(long, env = "BIMPOD_VIEW")]
     view: PathBuf,
     /// The .ifc file to write [default: standard output]

@@ -2,6 +2,8 @@
 
 mod accounts;
 mod byte_size;
+mod check;
+mod concepts;
 mod convert;
 mod data;
 mod demo;
@@ -58,6 +60,11 @@ enum Command {
     Convert(convert::Options),
     /// Extract the sub-model that a view describes
     Extract(extract::Options),
+    /// Check a model against IDS or mvdXML
+    Check(check::Options),
+    /// Search, rank and compose the concept templates of mvdXML files
+    #[command(subcommand)]
+    Concepts(concepts::ConceptsCommand),
     /// Show what changed between two versions of a model
     Diff(revisions::DiffOptions),
     /// Bring the edits of a sub-model into the whole model
@@ -87,6 +94,8 @@ pub fn run() -> ExitCode {
         Command::Demo(options) => block_on(demo::run(options)),
         Command::Convert(options) => convert::convert(&options),
         Command::Extract(options) => extract::extract(&options),
+        Command::Check(options) => check::check(&options),
+        Command::Concepts(command) => command.run(),
         Command::Diff(options) => revisions::diff(&options),
         Command::Integrate(options) => revisions::integrate(&options),
         Command::Merge(options) => revisions::merge(&options),

@@ -8,6 +8,7 @@ mod attachments;
 mod counts;
 mod dates;
 mod error;
+mod extent;
 mod global_id;
 mod header;
 mod instance;
@@ -30,6 +31,7 @@ mod writer;
 
 pub use counts::ClassCount;
 pub use error::ReadError;
+pub use extent::{Extents, union};
 pub use global_id::derived_global_id;
 pub use instance::{Attributes, Instance};
 pub use model::Model;

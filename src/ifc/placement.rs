@@ -18,14 +18,17 @@ impl Instance<'_> {
     }
 
     pub fn local_transform(self) -> DAffine3 {
-        let vector = |attribute: &str| {
-            let values =
-                self.reference("RelativePlacement")?.reference(attribute)?.attributes().values;
-            let numbers = values.first()?.items();
-            Some(DVec3::from_array(
-                [0, 1, 2].map(|at| numbers.get(at).and_then(Value::as_number).unwrap_or(0.0)),
-            ))
-        };
+        self.axes_of("RelativePlacement")
+    }
+
+    /// The point or the direction in this attribute.
+    pub(super) fn vector(self, attribute: &str) -> Option<DVec3> {
+        self.reference(attribute)?.attributes().values.first().map(point)
+    }
+
+    /// Of the `IfcAxis2Placement` in this attribute.
+    pub(super) fn axes_of(self, attribute: &str) -> DAffine3 {
+        let vector = |name| self.reference(attribute)?.vector(name);
         let z = vector("Axis").and_then(DVec3::try_normalize).unwrap_or(DVec3::Z);
         let hints = vector("RefDirection").into_iter().chain([DVec3::X, DVec3::Y]);
         let x = hints
@@ -34,4 +37,10 @@ impl Instance<'_> {
             .map_or(DVec3::X, DVec3::normalize);
         DAffine3::from_cols(x, z.cross(x), z, vector("Location").unwrap_or_default())
     }
+}
+
+pub(super) fn point(numbers: &Value<'_>) -> DVec3 {
+    DVec3::from_array(
+        [0, 1, 2].map(|at| numbers.items().get(at).and_then(Value::as_number).unwrap_or(0.0)),
+    )
 }

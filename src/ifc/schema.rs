@@ -140,6 +140,10 @@ impl Schema {
         found.map(|(spelling, declaration)| (*spelling, declaration))
     }
 
+    pub fn declared_names(&self) -> impl Iterator<Item = &'static str> {
+        self.declarations.values().map(|own| own.0)
+    }
+
     /// The EXPRESS base type, such as `REAL`, under any number of defined types.
     pub fn base_type(&self, name: &'static str) -> &'static str {
         match self.declaration(name) {

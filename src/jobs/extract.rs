@@ -2,6 +2,7 @@
 //!
 //! What they make is read under the model's ACL, and depends on nothing but the model and the view.
 
+use super::checks::Pair;
 use super::convert_model::history;
 use super::failure::Failure;
 use super::inputs::{Inputs, Names, Opened, stored_file};
@@ -10,8 +11,8 @@ use crate::identity::Agent;
 use crate::ifc::Model;
 use crate::project::in_background;
 
-use crate::pod::{Edit, Modes, PodError};
-use crate::project::{self, ModelHistory, Share, SubModelFiles};
+use crate::pod::{Edit, PodError};
+use crate::project::{self, ModelHistory, Place, Share, SubModelFiles};
 use crate::store::{JobRecord, Resource, ResourcePath};
 use crate::views::View;
 
@@ -58,7 +59,17 @@ pub fn apply_view(inputs: &Inputs<'_>, job: &JobRecord, view: &str) -> Result<Co
         return Ok(Box::new(|_| Ok(superseded)));
     };
     let model = in_background(|| Model::read(upload))?;
-    let mut files = sub_model(inputs, &history, model, &project::read_view(&file)?)?;
+    let Place::InProject { project, .. } = Place::of(&view) else {
+        return Err(PodError::NotFound.into());
+    };
+    let (rules, pair) = (
+        project::read_view(&file)?,
+        Pair { project: &project, model: &history.model, rules: &view },
+    );
+    let check = pair.check(inputs, &file, &rules, &model)?;
+    let mut files = sub_model(inputs, &history, model, &rules)?;
+    check.into_iter().for_each(|own| files.report["check"] = own);
+
     (files.report["view"], files.report["version"]) = (json!(pods.base.url(&view)), json!(version));
     Ok(Box::new(move |edit| match stored_file(edit, &view)? {
         Some(file) if file.revision == revision => publish(edit, &files, &folder),
@@ -86,14 +97,7 @@ pub fn record_failure(
 
 impl Request {
     pub fn settle(&mut self, names: &Names<'_>) -> Result<(), PodError> {
-        let mut whole = Vec::new();
-        for model in project::models_of(names.access, names.project)? {
-            let original = project::original(names.access.snapshot, &model)?;
-            let is_repeat =
-                original.map_or(Ok(false), |own| names.access.may(Modes::READ, &own))?;
-            whole.extend((!is_repeat).then_some(model));
-        }
-        names.models(&mut self.models, whole)?;
+        names.models(&mut self.models, names.whole_models()?)?;
         names.definition(&mut self.view, View::shipped)
     }
 
@@ -180,5 +184,10 @@ fn publish(
     for key in ["model", "view", "version", "selected", "elements", "properties", "warnings"] {
         files.report.get(key).into_iter().for_each(|value| result[key] = value.clone());
     }
+    files
+        .report
+        .get("check")
+        .into_iter()
+        .for_each(|own| result["isPassed"] = own["isPassed"].clone());
     Ok(result)
 }

@@ -78,6 +78,17 @@ impl Names<'_> {
         Ok(())
     }
 
+    /// The project's, without the shared parts of those that the agent may read whole.
+    pub fn whole_models(&self) -> Result<Vec<ResourcePath>, PodError> {
+        let mut whole = Vec::new();
+        for model in project::models_of(self.access, self.project)? {
+            let original = project::original(self.access.snapshot, &model)?;
+            let is_repeat = original.map_or(Ok(false), |own| self.access.may(Modes::READ, &own))?;
+            whole.extend((!is_repeat).then_some(model));
+        }
+        Ok(whole)
+    }
+
     /// Where a result is to be written.
     pub fn target(&self, name: &mut String) -> Result<(), PodError> {
         match self.place(name, Modes::WRITE)? {

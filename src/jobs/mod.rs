@@ -3,6 +3,7 @@
 //! partners and on sharing commit as they go, and what they repeat changes nothing.
 
 mod checkouts;
+mod checks;
 mod compare_versions;
 mod conflicts;
 mod convert_model;

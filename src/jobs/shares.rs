@@ -54,12 +54,13 @@ pub fn run(inputs: &Inputs<'_>, job: &JobRecord, view: &str) -> Result<Conclusio
     }
     let model = in_background(|| Model::read(sources.model))?;
 
-    let part = inputs.extract(
+    let mut part = inputs.extract(
         &project::read_view(&sources.view)?,
         &model,
         &pods.base.url(&original.derived),
     )?;
     drop(model);
+    part.report.warnings.extend(desk.leave_out_given(&mut part.file)?);
     let mut result = json!({ "view": pods.base.url(&share.view), "published": null });
     let report = json!(part.report);
     ["selected", "elements", "warnings"].iter().for_each(|&key| result[key] = report[key].clone());

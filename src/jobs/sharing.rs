@@ -54,6 +54,9 @@ impl Offer {
 impl ExtractAcross {
     pub fn settle(&mut self, names: &Names<'_>) -> Result<(), PodError> {
         names.access.require(Modes::READ, &names.project.join("external/"))?;
+        if self.offices.as_ref().is_some_and(Vec::is_empty) {
+            return Err(PodError::Invalid("offices names none; leave it out for all".into()));
+        }
         names.definition(&mut self.view, View::shipped)
     }
 

@@ -10,9 +10,10 @@ use serde_json::{Value, json};
 use std::sync::Arc;
 use std::time::Duration;
 
-const BY_HAND: [&str; 23] = [
+const BY_HAND: [&str; 24] = [
     "extract",
     "preview-share",
+    "check",
     "diff",
     "restore",
     "map",

@@ -3,8 +3,8 @@
 use super::failure::Failure;
 use super::inputs::{Inputs, Names};
 use super::{
-    checkouts, compare_versions, convert_model, delete_project, extract, import_bcf, mesh_model,
-    partners, revise, shares, sharing,
+    checkouts, checks, compare_versions, convert_model, delete_project, extract, import_bcf,
+    mesh_model, partners, revise, shares, sharing,
 };
 use crate::identity::BaseUrl;
 use crate::pod::{Access, Edit, PodError, Pods};
@@ -25,6 +25,7 @@ pub enum Task {
     PreviewShare(shares::Preview),
     CompareVersions { version: u64 },
     Extract(extract::Request),
+    Check(checks::Request),
     Diff(revise::Diff),
     Restore(revise::Restore),
     Map(revise::Map),
@@ -51,7 +52,7 @@ pub enum Task {
 }
 
 /// Those of any task that may name a file which it reads.
-const INPUT_FIELDS: [&str; 11] = [
+const INPUT_FIELDS: [&str; 12] = [
     "model",
     "models",
     "old",
@@ -62,11 +63,14 @@ const INPUT_FIELDS: [&str; 11] = [
     "subModel",
     "view",
     "mapping",
+    "rules",
     "resolutions",
 ];
 
-/// How the JSON starts of the jobs that may take long, and that nothing else is to wait for.
-pub const BACKGROUND: &str = r#"{"type":"mesh-model""#;
+/// Lane 1 is for geometry, and lane 2 for the jobs that wait for partners. No other job waits for those.
+pub const LANES: &str = r#"{"mesh-model": 1, "replicate": 2, "extract-across": 2, "offer": 2, "accept": 2,
+    "rebuild-index": 2, "leave": 2}"#;
+pub const LANE_COUNT: u8 = 3;
 
 /// Writes a job's work in the commit that ends it, and returns its result.
 pub type Conclusion = Box<dyn FnOnce(&Edit<'_>) -> Result<Value, PodError> + Send>;
@@ -87,6 +91,7 @@ impl Task {
         match self {
             Self::Extract(own) => own.settle(names),
             Self::PreviewShare(own) => own.settle(names),
+            Self::Check(own) => own.settle(names),
             Self::Diff(own) => own.settle(names),
             Self::Restore(own) => own.settle(names),
             Self::Map(own) => own.settle(names),
@@ -126,6 +131,7 @@ impl Task {
             Self::Extract(ref own) => own.run(inputs, job),
             Self::ShareModel { ref view } => shares::run(inputs, job, view),
             Self::PreviewShare(ref own) => own.run(inputs, job),
+            Self::Check(ref own) => own.run(inputs, &job.input),
             Self::Diff(ref own) => own.run(inputs),
             Self::Restore(ref own) => own.run(inputs),
             Self::Map(ref own) => own.run(inputs),

@@ -2,7 +2,7 @@
 
 use super::task::Task;
 use crate::pod::{Conventions, Edit, Modes, PodError, Traits};
-use crate::project::{self, Area, ModelHistory, Place, Share, issues};
+use crate::project::{self, Area, CheckTopics, ModelHistory, Place, Share, issues};
 use crate::sharing::{self, Need};
 use crate::store::{Body, Kind, Resource, ResourcePath, Snapshot, StoreError};
 use crate::views::View;
@@ -101,13 +101,15 @@ impl Conventions for Triggers {
             (Area::Shares { .. }, _) => {
                 let Some(share) = Share::at(&resource.path) else { return Ok(()) };
                 if resource.kind != Kind::Binary {
-                    return Err(PodError::Invalid("a share is a view, in JSON or mvdXML".into()));
+                    return Err(PodError::Invalid(
+                        "a share is a view, in JSON, mvdXML or IDS".into(),
+                    ));
                 }
                 share.begin(edit, is_new)?;
                 let models = project::private_models(edit, &project)?;
                 return models.iter().try_for_each(|model| share_model(edit, &share, model));
             }
-            (Area::Needs { .. }, _) if sharing::check_need(resource)?.is_some() => {
+            (Area::Needs { .. }, _) if sharing::check_need(edit, &project, resource)?.is_some() => {
                 vec![Task::Replicate]
             }
             (_, Some(history)) => {
@@ -154,6 +156,7 @@ impl Conventions for Triggers {
                     let place = share.place_of(&resource.path).filter(|own| !own.is_container());
                     place.map_or(Ok(()), |place| share.withdraw(edit, &place))?;
                 }
+                CheckTopics::stop_following(edit, &project, &resource.path)?;
                 history.erase(edit)
             }
             (Place::InProject { area: Area::Shares { .. }, .. }, _) => Share::at(&resource.path)
@@ -167,6 +170,7 @@ impl Conventions for Triggers {
                 Ok(edit.transaction.delete_jobs_on(&resource.path)?)
             }
             (Place::InProject { project, area: Area::Views { .. } }, _) => {
+                CheckTopics::stop_following(edit, &project, &resource.path)?;
                 project::withdraw_view(edit, &project, resource)
             }
             _ => issues::forget_history(edit, &resource.path),

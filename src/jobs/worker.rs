@@ -1,7 +1,7 @@
 //! Takes jobs from the queue, runs them, and tries again where that may help.
 
 use super::failure::Failure;
-use super::task::{BACKGROUND, Conclusion, Task};
+use super::task::{Conclusion, LANE_COUNT, LANES, Task};
 use crate::identity::Agent;
 use crate::pod::{PodError, Pods};
 use crate::sharing::Sharing;
@@ -25,18 +25,18 @@ pub async fn start_workers(sharing: &Arc<Sharing>) -> Result<(), StoreError> {
         .catalog
         .write(|transaction| transaction.requeue_running_jobs())
         .await?;
-    for in_background in [false, true].repeat(WORKERS) {
-        tokio::spawn(work(sharing.clone(), in_background));
+    for lane in Vec::from_iter(0..LANE_COUNT).repeat(WORKERS) {
+        tokio::spawn(work(sharing.clone(), lane));
     }
     Ok(())
 }
 
-async fn work(sharing: Arc<Sharing>, in_background: bool) {
+async fn work(sharing: Arc<Sharing>, lane: u8) {
     let pods = &sharing.federation.pods;
     let mut changes = pods.store.catalog.watch_jobs();
     loop {
         changes.mark_unchanged();
-        match claim(pods, in_background).await {
+        match claim(pods, lane).await {
             Ok(Some(job)) => run(&sharing, job).await,
             Ok(None) => _ = tokio::time::timeout(POLL, changes.changed()).await,
             Err(error) => {
@@ -47,13 +47,13 @@ async fn work(sharing: Arc<Sharing>, in_background: bool) {
     }
 }
 
-async fn claim(pods: &Pods, in_background: bool) -> Result<Option<JobRecord>, StoreError> {
+async fn claim(pods: &Pods, lane: u8) -> Result<Option<JobRecord>, StoreError> {
     let catalog = &pods.store.catalog;
-    if catalog.read(|snapshot| snapshot.next_job(BACKGROUND, in_background))?.is_none() {
+    if catalog.read(|snapshot| snapshot.next_job(LANES, lane))?.is_none() {
         return Ok(None);
     }
     let claim = catalog.write(move |transaction| {
-        let Some(job) = transaction.next_job(BACKGROUND, in_background)? else { return Ok(None) };
+        let Some(job) = transaction.next_job(LANES, lane)? else { return Ok(None) };
         let job =
             JobRecord { state: JobState::Running, progress: 0.0, starts: job.starts + 1, ..job };
         transaction.update_job(&job, 0).map(|()| Some(job))

@@ -31,7 +31,7 @@ pub fn traits(path: &ResourcePath) -> Traits {
             ),
             ..plain
         },
-        Area::Feed | Area::Status | Area::Sharing | Area::Index { .. } => {
+        Area::Feed | Area::Status | Area::Sharing | Area::Index { .. } | Area::Concepts { .. } => {
             Traits { read_only: Some("the server makes this"), ..plain }
         }
         Area::External => Traits {
@@ -56,7 +56,7 @@ pub fn traits(path: &ResourcePath) -> Traits {
             if !path.is_container() && !path.is_auxiliary() =>
         {
             let name = name.to_ascii_lowercase();
-            let is_xml = name.ends_with("xml");
+            let is_xml = name.ends_with("xml") || name.ends_with(".ids");
             Traits {
                 usual_type: Some(if is_xml { "application/xml" } else { "application/json" }),
                 is_opaque: is_xml || name.ends_with(".json"),

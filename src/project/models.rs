@@ -161,6 +161,11 @@ impl ModelHistory {
         Ok(access.snapshot.resource(&self.derived.join("ifcowl"))?)
     }
 
+    /// That of its first conversion, which tells it from an earlier model of its name.
+    pub fn first_revision(&self, access: &Access<'_>) -> Result<i64, PodError> {
+        Ok(access.snapshot.resource(&self.derived.join("versions/"))?.map_or(0, |own| own.revision))
+    }
+
     /// Removes all that was derived from the model, its versions, and its jobs.
     pub fn erase(&self, edit: &Edit<'_>) -> Result<(), PodError> {
         edit.transaction.delete_jobs_on(&self.model)?;

@@ -58,6 +58,10 @@ pub enum Area {
     Needs {
         name: String,
     },
+    /// `concepts`, or something below it, with the part after `concepts/`.
+    Concepts {
+        name: String,
+    },
     /// Something in `external/`.
     External,
     /// `index/` or something in it, with the part after that.
@@ -96,11 +100,13 @@ impl Place {
             "feed" => Area::Feed,
             "status" => Area::Status,
             "sharing" => Area::Sharing,
+            "concepts" => Area::Concepts { name: String::new() },
+
             "external/" | "external/.acl" | "external/.meta" | "index/.acl" => Area::Other,
 
             _ if in_project.starts_with("jobs/") => Area::Job,
             _ => local_area(&project, in_project)
-                .or_else(|| sharing_area(in_project))
+                .or_else(|| named_area(in_project))
                 .or_else(|| {
                     WORKSPACES.iter().find_map(|name| workspace_area(&project, name, in_project))
                 })
@@ -110,11 +116,12 @@ impl Place {
     }
 }
 
-fn sharing_area(in_project: &str) -> Option<Area> {
+fn named_area(in_project: &str) -> Option<Area> {
     let member =
         |folder| in_project.strip_prefix(folder).filter(|own| !own.is_empty()).map(String::from);
     match in_project.split_once('/')? {
         ("external", _) => Some(Area::External),
+        ("concepts", name) => Some(Area::Concepts { name: name.into() }),
         ("index", name) => Some(Area::Index { name: name.into() }),
         _ => member("private/shares/")
             .map(|name| Area::Shares { name })

@@ -1,7 +1,7 @@
 //! The views in `private/shares/`, each of which fills a folder of its name in `local/models/`.
 
 use super::partners::Roster;
-use super::views::files_in;
+use super::views::{files_in, remove_models};
 use super::{Area, ModelHistory, Outputs, Place};
 use crate::pod::{Access, Edit, Grant, Modes, PodError};
 use crate::store::{Body, Kind, Resource, ResourcePath, Snapshot, StoreError};
@@ -110,12 +110,7 @@ impl Share {
 
     /// Removes a published model or folder with its jobs, and the folders that only it was in.
     pub fn withdraw(&self, edit: &Edit<'_>, place: &ResourcePath) -> Result<(), PodError> {
-        if place.is_container() {
-            let models = files_in(edit, place)?;
-            models.iter().try_for_each(|model| edit.transaction.delete_jobs_on(model))?;
-        }
-        edit.remove(place)?;
-        ModelHistory::of(place).map_or(Ok(()), |history| history.erase(edit))?;
+        remove_models(edit, place)?;
         let inside = self.folder.as_str().len();
         match place.parent().filter(|parent| parent.as_str().len() > inside) {
             Some(parent) if !edit.snapshot.has_members(&parent)? => self.withdraw(edit, &parent),

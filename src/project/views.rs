@@ -111,3 +111,14 @@ pub fn view_refusal(error: Refusal) -> PodError {
 pub fn describe_view(url: &str, file: &[u8]) -> Vec<Triple> {
     json_triples(url, "View", &View::read(file).map(|view| view.to_json()).unwrap_or_default())
 }
+
+/// A model or a folder of them, with their jobs and all that was derived from them.
+pub fn remove_models(edit: &Edit<'_>, place: &ResourcePath) -> Result<(), PodError> {
+    if place.is_container() {
+        files_in(edit, place)?
+            .iter()
+            .try_for_each(|model| edit.transaction.delete_jobs_on(model))?;
+    }
+    edit.remove(place)?;
+    ModelHistory::of(place).map_or(Ok(()), |history| history.erase(edit))
+}

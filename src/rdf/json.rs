@@ -6,7 +6,7 @@ use oxrdf::vocab::xsd;
 use oxrdf::{BlankNode, Literal, NamedNode, NamedOrBlankNode, Term, Triple};
 use serde_json::Value;
 
-const LINK_KEYS: &str = "id submitter inputs model lbd report mesh segments project partner office accessPoint local groups via heir to except keptBack view ifc author checkout topics jobs owner copies coordinator index giver receiver models awaitingApproval";
+const LINK_KEYS: &str = "id submitter inputs model lbd report mesh segments project partner office accessPoint local groups via heir to except keptBack view ifc author checkout topics jobs owner copies coordinator index giver receiver models awaitingApproval files duplicates";
 const TIME_KEYS: [&str; 4] = ["created", "modified", "lastContact", "staleSince"];
 
 /// `url` is a `bimpod:{class}`. Each key is a `bimpod:` property, and each inner object a blank node.
@@ -37,6 +37,15 @@ fn describe(
                     Literal::from(text.as_str()).into()
                 }
                 Value::String(text) => text_term(key, text),
+                // A concept in a list is the same as under its own URL.
+                Value::Object(fields)
+                    if key == "concepts"
+                        && let Some(url) = fields.get("id").and_then(Value::as_str) =>
+                {
+                    let node = NamedNode::new_unchecked(url);
+                    describe(&node.clone().into(), value, blank_nodes, triples);
+                    node.into()
+                }
                 Value::Object(_) => {
                     let mut node = BlankNode::default();
                     blank_nodes.rename(&mut node);

@@ -39,7 +39,10 @@ impl Books {
             let Some(said) = self.partners.get(&ours.coordinator).map(|own| &own.statement) else {
                 break;
             };
-            self.own.statement.approval = said.approval.clone();
+            // One that has yet to hear of its appointment knows less than we do.
+            if said.appointment.as_ref().is_some_and(|own| own.term >= ours.term) {
+                self.own.statement.approval = said.approval.clone();
+            }
             // Two offices that each joined the other name each other.
             let is_later = |theirs: &&Appointment| match theirs.coordinator == self.us {
                 true => (theirs.term, Reverse(&self.us)) > (ours.term, Reverse(&ours.coordinator)),
@@ -74,6 +77,14 @@ impl Desk {
                 let term = books.own.statement.appointment.as_ref().map_or(0, |own| own.term) + 1;
                 books.own.statement.appointment =
                     Some(Appointment { coordinator: partner.office.clone(), term });
+                // Our own shares needed no approval so far.
+                let ours = self.inspect(|access| self.unapproved(access, books))?;
+                books
+                    .own
+                    .statement
+                    .approval
+                    .iter_mut()
+                    .for_each(|own| own.approved.extend(ours.iter().map(|own| own.key.clone())));
                 Ok(())
             })?;
         }

@@ -65,8 +65,9 @@ impl Desk {
         books.follow_coordinator(&roster);
         self.review_shares(&mut books)?;
         let holdings = Holdings::current(self, &mut books)?;
+        books.keep_ledger(&earlier, holdings);
         books.advance_transfers(&roster);
-        books.keep_ledger(&earlier, holdings, marks);
+        books.enter_transfers(&earlier, marks);
         books.rule_on_disputes(&earlier);
         storage::save(self, &earlier, books)
     }

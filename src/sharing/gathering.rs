@@ -12,6 +12,8 @@ use crate::project::{self, in_background};
 use crate::revisions::{Origin, Piece, combine};
 use crate::store::Kind;
 use crate::text;
+use foldhash::HashSet;
+use itertools::Itertools;
 use serde_json::{Value, json};
 
 /// What one office gave.
@@ -38,8 +40,9 @@ impl Desk {
                     .collect(),
             )
         };
-        let offices: Vec<String> = offices
-            .map_or_else(all, |named| Ok(named.iter().map(|own| own.trim().into()).collect()))?;
+        let offices: Vec<String> = offices.map_or_else(all, |named| {
+            Ok(named.iter().map(|own| own.trim().into()).unique().collect())
+        })?;
         offices
             .iter()
             .filter(|own| **own != self.us)
@@ -76,6 +79,7 @@ impl Desk {
         }
         let books = self.update()?;
         let owner = |id: &str| Some(books.owner(Id::of(id)?)?.web_id.to_owned());
+        warnings.extend(doubtful_copies(&books, &pieces));
         let combined = in_background(|| combine(pieces, &owner)).map_err(|refusal| {
             let absent =
                 missing.iter().map(|own| format!("; {} is missing: {}", own.office, own.cause));
@@ -162,6 +166,30 @@ impl Desk {
         }
         Ok(())
     }
+}
+
+/// A copy may be older than its owner's object, which the view then no longer selects.
+fn doubtful_copies(books: &Books, pieces: &[Piece]) -> Vec<String> {
+    fn ids(piece: &Piece) -> impl Iterator<Item = Id> {
+        piece.model.instances_of("IfcObjectDefinition").filter_map(|own| Id::of(&own.global_id()))
+    }
+    let held: HashSet<_> = pieces
+        .iter()
+        .flat_map(|piece| ids(piece).map(|id| (id, piece.origin.office.as_str())))
+        .collect();
+    let is_doubtful = |id: &Id| {
+        books.owner(*id).is_some_and(|own| {
+            own.is_firm && !own.row.class.is_common() && !held.contains(&(*id, own.web_id))
+        })
+    };
+    let warning = |piece: &Piece| {
+        let copies = ids(piece).filter(is_doubtful).collect_vec();
+        let (model, count, first) = (&piece.origin.model, copies.len(), copies.first()?.as_str());
+        Some(format!(
+            "{model} gave {count} copies, such as {first}, that their owners did not give; they may be out of date"
+        ))
+    };
+    pieces.iter().filter_map(warning).collect()
 }
 
 impl Given {

@@ -110,8 +110,11 @@ fn run(desk: &Desk, office: Option<&str>) -> bool {
     if let Some(office) = office {
         return desk.partner(office).is_ok_and(|partner| desk.follow(&partner));
     }
-    let outcome =
-        desk.update().and_then(|_| desk.drop_withdrawn()).and_then(|()| desk.publish_index(false));
+    let outcome = desk
+        .update()
+        .and_then(|_| desk.drop_undelivered())
+        .and_then(|()| desk.drop_withdrawn())
+        .and_then(|()| desk.publish_index(false));
     match outcome {
         Ok(_) | Err(PodError::NotFound) => false,
         Err(error) => {

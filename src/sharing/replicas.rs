@@ -6,7 +6,7 @@ use super::owners::Books;
 use super::talk::{PATIENT, Part, SharedModel};
 use crate::ifc::Model;
 use crate::pod::{Access, Edit, PodError};
-use crate::project::partners::Partner;
+use crate::project::partners::{Partner, Roster};
 use crate::project::{self, Area, Place, SubModelFiles, in_background, put_report};
 use crate::store::{Kind, Resource, ResourcePath};
 use crate::text;
@@ -339,15 +339,26 @@ impl Desk {
 }
 
 /// For a client's write to `private/needs/`.
-pub fn check_need(resource: &Resource) -> Result<Option<Need>, PodError> {
+pub fn check_need(
+    access: &Access<'_>,
+    project: &ResourcePath,
+    resource: &Resource,
+) -> Result<Option<Need>, PodError> {
     match Need::at(&resource.path) {
         None if resource.path.split().1 == EXTRACTS => Err(PodError::Conflict(format!(
             "external/{EXTRACTS}/ is for extractions; give the need another name"
         ))),
         Some(_) if resource.kind != Kind::Binary => {
-            Err(PodError::Invalid("a need is a view, in JSON or mvdXML".into()))
+            Err(PodError::Invalid("a need is a view, in JSON, mvdXML or IDS".into()))
         }
-        need => Ok(need),
+        Some(need) => {
+            let named = View::partners_in(&access.snapshot.bytes(resource)?).unwrap_or_default();
+            Roster::stored(access, project)?
+                .unwrap_or_default()
+                .check_partners(&named)
+                .map(|()| Some(need))
+        }
+        None => Ok(None),
     }
 }
 

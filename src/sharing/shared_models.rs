@@ -5,7 +5,7 @@ use super::talk::SharedModel;
 use crate::identity::Agent;
 use crate::ifc::Model;
 use crate::pod::{Access, Modes, PodError};
-use crate::project::partners::Roster;
+
 use crate::project::{self, ModelHistory, Share, in_background};
 use crate::store::{Resource, ResourcePath};
 use crate::views::{SubModel, View};
@@ -34,7 +34,12 @@ impl Desk {
 
     /// Those that some partner may read.
     pub(super) fn shared_models(&self) -> Result<Vec<Local>, PodError> {
-        self.local_models(|access, model| is_shared(access, &self.project, model))
+        let offices = self.roster()?.unwrap_or_default().with_staff(|_| true).agents;
+        self.local_models(|access, model| {
+            offices
+                .iter()
+                .try_fold(false, |may, office| Ok(may || may_read(access, office, model)?))
+        })
     }
 
     pub(super) fn open(&self, upload: &Resource) -> Result<Model, PodError> {
@@ -66,11 +71,14 @@ impl Desk {
                 let Some((version, upload)) = history.converted(access)? else { continue };
                 let share = Share::holding(access.snapshot, &history.model)?;
                 let view = share.map(|own| own.stored_view(access)).transpose()?.flatten();
+                let original = project::original(access.snapshot, &history.model)?
+                    .and_then(|own| ModelHistory::of(&own));
+                let first = original.as_ref().unwrap_or(&history).first_revision(access)?;
                 let listed = SharedModel {
                     name: history.model.as_str()[folder.as_str().len()..].into(),
                     tag: blake3::Hash::from(upload.hash).to_hex().to_string(),
                     version,
-                    edition: view.map_or(0, |own| own.revision),
+                    edition: view.map_or(first, |own| own.revision.max(first)),
                 };
                 models.extend(is_wanted(access, &history.model)?.then_some(Local {
                     history,
@@ -83,18 +91,11 @@ impl Desk {
     }
 }
 
-/// Whether `path` is a place for a model that some partner may read. It need not exist.
-pub fn is_shared(
-    access: &Access<'_>,
-    project: &ResourcePath,
-    path: &ResourcePath,
-) -> Result<bool, PodError> {
-    let is_model = path.as_str().starts_with(project.join(MODELS).as_str())
+/// It need not exist.
+pub fn is_local_model(project: &ResourcePath, path: &ResourcePath) -> bool {
+    path.as_str().starts_with(project.join(MODELS).as_str())
         && !path.is_container()
-        && !path.is_auxiliary();
-    let roster = if is_model { Roster::stored(access, project)? } else { None };
-    let offices = roster.unwrap_or_default().with_staff(|_| true).agents;
-    offices.iter().try_fold(false, |may, office| Ok(may || may_read(access, office, path)?))
+        && !path.is_auxiliary()
 }
 
 fn may_read(access: &Access<'_>, web_id: &str, path: &ResourcePath) -> Result<bool, PodError> {

@@ -39,7 +39,7 @@ impl Desk {
     /// Those from us and to us.
     pub(super) fn transfers(&self, books: &Books) -> Vec<Value> {
         let (own, mut all) = (&books.own.statement, Vec::new());
-        let describe = |from: &str, offer: &Offer| json!({ "transfer": offer.key, "giver": from, "receiver": offer.to, "state": offer.state, "objectCount": offer.object_count });
+        let describe = |from: &str, offer: &Offer| json!({ "transfer": offer.key, "giver": from, "receiver": offer.to, "state": offer.state, "objectCount": offer.object_count, "isOutdated": offer.is_outdated });
         for office in books.offices() {
             let offers = office.statement.offers.iter();
             all.extend(

@@ -99,22 +99,18 @@ impl Snapshot<'_> {
         self.rows(sql, starting_with(container.as_str()), JobRecord::from_row)
     }
 
-    /// The oldest job that is due, and that waits for no earlier job on the same input. A task that
-    /// starts with `background` is in a lane of its own, and the other lane never waits for it.
-    pub fn next_job(
-        &self,
-        background: &str,
-        in_background: bool,
-    ) -> Result<Option<JobRecord>, StoreError> {
+    /// The oldest job of `lane` that is due, and that waits for no earlier job on the same input in
+    /// its own lane or in lane 0. `lanes` is a JSON object with the lane of each type that is not in lane 0.
+    pub fn next_job(&self, lanes: &str, lane: u8) -> Result<Option<JobRecord>, StoreError> {
         let sql = select_jobs!(
             "state IN ('queued', 'running') AND state = 'queued' AND not_before <= ?1
-             AND (instr(task, ?2) = 1) = ?3 AND NOT EXISTS (
+             AND coalesce(?2 ->> ('$.\"' || (task ->> 'type') || '\"'), 0) = ?3 AND NOT EXISTS (
                 SELECT 1 FROM jobs
                 WHERE input = job.input AND number < job.number AND state IN ('queued', 'running')
-                AND (?3 OR instr(task, ?2) != 1))
+                AND coalesce(?2 ->> ('$.\"' || (task ->> 'type') || '\"'), 0) IN (0, ?3))
              ORDER BY number LIMIT 1"
         );
-        self.row(sql, (now(), background, in_background), JobRecord::from_row)
+        self.row(sql, (now(), lanes, lane), JobRecord::from_row)
     }
 }
 

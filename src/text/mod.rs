@@ -5,7 +5,8 @@ mod error;
 pub mod json;
 mod nearest;
 pub mod xml;
+pub mod xml_out;
 
 pub use encoding::decode;
 pub use error::Refusal;
-pub use nearest::nearest;
+pub use nearest::{nearest, nearest_few};

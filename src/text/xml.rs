@@ -50,8 +50,15 @@ impl Element {
     }
 
     pub fn attribute(&self, name: &str) -> Option<&str> {
-        let found = self.attributes.iter().find(|(own, _)| own.eq_ignore_ascii_case(name));
-        found.map(|(_, value)| value.trim()).filter(|value| !value.is_empty())
+        self.exact_attribute(name).map(str::trim).filter(|value| !value.is_empty())
+    }
+
+    /// With the white space around it, and also if it is empty.
+    pub fn exact_attribute(&self, name: &str) -> Option<&str> {
+        self.attributes
+            .iter()
+            .find(|(own, _)| own.eq_ignore_ascii_case(name))
+            .map(|own| own.1.as_str())
     }
 
     pub fn flag(&self, attribute: &str) -> Option<bool> {

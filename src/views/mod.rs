@@ -1,11 +1,14 @@
-//! Model views, in mvdXML or in a short JSON form, and the sub-models that they extract.
+//! Model views, in mvdXML, IDS or a short JSON form, the sub-models that they extract, and their checks.
 //!
-//! Either form first makes a [`Choice`] in a model. `extraction` turns that into a valid file.
+//! Each form first makes a [`Choice`] in a model. `extraction` turns that into a valid file.
 
+pub mod checking;
 mod choice;
 mod classes;
+pub mod concepts;
 mod extraction;
 mod filter;
+mod ids;
 mod json;
 mod mvd;
 pub mod names;
@@ -20,7 +23,9 @@ pub use report::{Report, property_names};
 
 use crate::ifc::Model;
 use crate::text::{self, Refusal};
+use checking::Check;
 use choice::Choice;
+use ids::Ids;
 use json::Subset;
 use mvd::Mvd;
 
@@ -38,6 +43,7 @@ pub struct View(Form);
 enum Form {
     Json(Box<Subset>),
     Mvd(Mvd),
+    Ids(Ids),
 }
 
 pub struct SubModel {
@@ -55,11 +61,20 @@ impl View {
         }
         let text = text::decode(file);
         Ok(Self(match text.trim_start().bytes().next() {
-            Some(b'<') => Form::Mvd(Mvd::read(file)?),
+            Some(b'<') => match text::xml::parse(file, mvd::MAX_XML_DEPTH)?.root {
+                top if top.is("ids") => Form::Ids(Ids::read(&top)?),
+                top if top.is("mvdXML") => Form::Mvd(Mvd::read(&top)?),
+                top => {
+                    return Err(Refusal::at(
+                        top.line,
+                        format!("this is not mvdXML or IDS: its root is <{:.60}>", top.name),
+                    ));
+                }
+            },
             Some(b'{' | b'/') => Form::Json(Box::new(Subset::read(&text)?)),
             Some(_) => {
                 return Err(Refusal::new(
-                    "this is not a view: it is neither a JSON object nor mvdXML",
+                    "this is not a view: it is neither a JSON object nor mvdXML or IDS",
                 ));
             }
             None => return Err(Refusal::new("the view is empty")),
@@ -84,9 +99,7 @@ impl View {
         match (self.0, name) {
             (form, None) => Ok(Self(form)),
             (Form::Mvd(mvd), Some(name)) => Ok(Self(Form::Mvd(mvd.for_exchange(name)?))),
-            (Form::Json(_), Some(_)) => {
-                Err(Refusal::new("only an mvdXML view has exchange requirements"))
-            }
+            (_, Some(_)) => Err(Refusal::new("only an mvdXML view has exchange requirements")),
         }
     }
 
@@ -94,7 +107,7 @@ impl View {
     pub fn queries(&self) -> &[String] {
         match &self.0 {
             Form::Json(subset) => &subset.queries,
-            Form::Mvd(_) => &[],
+            _ => &[],
         }
     }
 
@@ -102,6 +115,18 @@ impl View {
         match &self.0 {
             Form::Json(subset) => subset.source.clone(),
             Form::Mvd(mvd) => mvd.outline(),
+            Form::Ids(ids) => ids.outline(),
+        }
+    }
+
+    /// A JSON view only selects.
+    pub fn check(&self, model: &Model) -> Result<Check, Refusal> {
+        match &self.0 {
+            Form::Json(_) => {
+                Err(Refusal::new("a JSON view has no requirements; rules are IDS or mvdXML"))
+            }
+            Form::Mvd(mvd) => Ok(mvd.check(model)),
+            Form::Ids(ids) => Ok(ids.check(model)),
         }
     }
 
@@ -111,6 +136,7 @@ impl View {
         match &self.0 {
             Form::Json(subset) => subset.choose(model, answers, &mut choice),
             Form::Mvd(mvd) => mvd.choose(model, &mut choice),
+            Form::Ids(ids) => ids.choose(model, &mut choice),
         }
         extraction::extract(model, choice)
     }

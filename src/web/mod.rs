@@ -3,6 +3,7 @@
 mod advertise;
 mod authenticate;
 mod bcf;
+mod concepts;
 mod cors;
 mod foundation;
 mod headers;
@@ -167,6 +168,10 @@ async fn dispatch(call: &Call<'_>, body: &mut Body) -> Result<Response, Problem>
         (&Method::POST, Place::InProject { project, area: Area::Sharing }) => {
             Box::pin(sharing::answer(call, project, body)).await
         }
+        (
+            &Method::GET | &Method::HEAD | &Method::POST,
+            Place::InProject { project, area: Area::Concepts { name } },
+        ) => Box::pin(concepts::answer(call, project, name, body)).await,
         (_, Place::InProject { project, area: Area::Sharing }) if is_read => {
             Box::pin(sharing::status(call, project)).await
         }

@@ -159,3 +159,29 @@ fn a_data_folder_that_is_not_ours_to_use_is_refused_untouched() {
         [200; 3]
     );
 }
+
+#[test]
+fn check_tells_by_its_exit_code_and_writes_topics_that_import() {
+    let (server, folder) = (Server::with_project(), tempfile::tempdir().unwrap());
+    let folder = folder.path();
+    fs::write(folder.join("a.ifc"), HOUSE).unwrap();
+    fs::write(folder.join("b.ifc"), HOUSE.replace("(#25,#26)", "(#25,#26,#13)")).unwrap();
+    fs::write(folder.join("r.ids"), include_str!("../../examples/rules/handover.ids")).unwrap();
+    assert_eq!(run(folder, &["check", "b.ifc", "--rules", "r.ids"]).0, 0);
+    for _ in 0..2 {
+        let (code, printed) =
+            run(folder, &["check", "a.ifc", "--rules", "r.ids", "--bcf", "out.bcf"]);
+        assert!(code == 1 && printed.contains("(12 of 18 pass)"), "{printed}");
+        server.office.upload(
+            &at(PROJECT, "local/imports/out.bcf"),
+            fs::read(folder.join("out.bcf")).unwrap(),
+        );
+    }
+    assert_eq!(server.office.bcf("2.1").column("/topics", "title").len(), 1);
+    expect_refusal(folder, &["check", "a.ifc", "--rules", "mep"], "IDS or mvdXML");
+    expect_refusal(
+        folder,
+        &["concepts", "rank", "--library", "r.ids", "--entities", "IfcWall"],
+        "not mvdXML",
+    );
+}

@@ -10,7 +10,6 @@ mod write;
 mod write_markup;
 mod write_project;
 mod write_viewpoint;
-mod xml_out;
 
 pub use entries::ArchiveError;
 pub use read::{Archive, Folder};

@@ -2,10 +2,10 @@
 
 use super::REMARK_MARK;
 use super::write::spelled;
-use super::xml_out::Xml;
 use crate::bcf::{
     Comment, Date, Directory, DocumentReference, Guid, ModelFile, Snippet, Stamp, Topic, Version,
 };
+use crate::text::xml_out::Xml;
 use serde_json::{Map, Value, json};
 
 pub struct Markup<'a> {

@@ -1,8 +1,8 @@
 //! The files at an archive's root.
 
 use super::list_elements;
-use super::xml_out::Xml;
 use crate::bcf::{Directory, Document, List, Project, Version, media};
+use crate::text::xml_out::Xml;
 
 const SCHEMA_FILE: &str = "extensions.xsd";
 

@@ -1,8 +1,8 @@
 //! A `.bcfv` file, for a viewpoint that conforms to the version.
 
 use super::write::spelled;
-use super::xml_out::Xml;
 use crate::bcf::{Bitmap, Camera, Component, Hints, Vector, Version, Viewpoint};
+use crate::text::xml_out::Xml;
 
 pub fn write(viewpoint: &Viewpoint, version: Version) -> String {
     let guid = [(

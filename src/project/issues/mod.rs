@@ -33,6 +33,7 @@ pub use files::FileHandle;
 pub use folder::{Folder, Spot};
 pub use history::{forget_history, record_rewrite};
 pub use lookup::{Found, find_project, list_projects};
+pub use removal::Doomed;
 pub use settings::change_project;
 pub use view::View;
 pub use writer::{Writer, put_triples};

@@ -1,6 +1,7 @@
 //! What the layer above needs to know of partners to share with them.
 
 use super::Federation;
+use super::permits::SLOW;
 use crate::pod::PodError;
 use crate::store::ResourcePath;
 use std::sync::Arc;
@@ -48,7 +49,7 @@ impl Federation {
         Ok(self
             .partnership(project)?
             .source_of(office)
-            .is_some_and(|own| own.permits.lock().fault.is_some()))
+            .is_some_and(|own| own.permits.lock().fault.as_ref().is_some_and(|own| own.0 != SLOW)))
     }
 
     /// As it last told us.

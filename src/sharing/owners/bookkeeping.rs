@@ -13,13 +13,19 @@ pub type Marks = HashSet<Id>;
 
 impl Books {
     /// `earlier` has the holdings that our ledger was made from.
-    pub fn keep_ledger(&mut self, earlier: &Self, holdings: Holdings, marks: Option<Marks>) {
+    pub fn keep_ledger(&mut self, earlier: &Self, holdings: Holdings) {
         (self.own.holdings, self.objects) = (holdings.all, holdings.objects);
-        let (own, before) = (&self.own.statement, &earlier.own.statement);
-        if self.own.holdings == earlier.own.holdings
-            && (&own.offers, &own.replies, self.coordinators_rulings())
-                == (&before.offers, &before.replies, earlier.coordinators_rulings())
-        {
+        let mut ruled = self
+            .coordinators_rulings()
+            .into_iter()
+            .flatten()
+            .flat_map(|own| own.1)
+            .filter_map(|own| Id::of(own));
+        let has_lost = ruled.any(|id| {
+            self.ledger.find(id).is_some_and(|own| own.is_claimed) && self.is_overruled(id)
+        });
+        drop(ruled);
+        if self.own.holdings == earlier.own.holdings && !has_lost {
             return;
         }
         let tables = self
@@ -28,7 +34,8 @@ impl Books {
             .iter()
             .map(|held| self.objects[&held.table].all().map(move |own| (own, held)));
         let objects = tables.kmerge_by(|a, b| a.0.id < b.0.id).chunk_by(|own| own.0.id);
-        let mut bytes = Vec::with_capacity(self.ledger.bytes().len());
+        let (mut bytes, mut outdated) =
+            (Vec::with_capacity(self.ledger.bytes().len()), HashSet::default());
         for pair in
             objects.into_iter().merge_join_by(self.ledger.rows(), |new, old| new.0.cmp(&old.id))
         {
@@ -39,15 +46,45 @@ impl Books {
                 }
                 EitherOrBoth::Right(old) => (Vec::new(), old),
             };
-            let mut row = self.transferred(self.held(earlier, old, &copies));
-            if row.is_claimed && marks.as_ref().is_some_and(|own| own.contains(&row.id)) {
-                row.offer = own.offers.len() as u32;
-            }
-            if row.is_shared || row.is_replicated || row.is_given {
-                row.write(&mut bytes);
-            }
+            let row = self.held(earlier, old, &copies);
+            outdated.extend(
+                (old.is_claimed && (!row.is_claimed || row.version != old.version))
+                    .then_some(old.offer),
+            );
+            row.write(&mut bytes);
         }
         drop(objects);
+        self.set_ledger(bytes);
+        // Its receiver may have fetched the objects as they were.
+        for (offer, _) in self
+            .own
+            .statement
+            .offers
+            .iter_mut()
+            .zip(1..)
+            .filter(|own| own.0.state == Stage::Offered && outdated.contains(&own.1))
+        {
+            (offer.state, offer.is_outdated) = (Stage::Withdrawn, true);
+        }
+    }
+
+    pub fn enter_transfers(&mut self, earlier: &Self, marks: Option<Marks>) {
+        let (own, before) = (&self.own.statement, &earlier.own.statement);
+        if (&own.offers, &own.replies) == (&before.offers, &before.replies) {
+            return;
+        }
+        let mut bytes = Vec::with_capacity(self.ledger.bytes().len());
+        for row in self.ledger.rows() {
+            match marks.as_ref().is_some_and(|own| own.contains(&row.id)) && row.is_shared {
+                true => Row { is_claimed: true, offer: own.offers.len() as u32, ..row }
+                    .write(&mut bytes),
+                false => self.transferred(row).write(&mut bytes),
+            }
+        }
+        self.set_ledger(bytes);
+    }
+
+    fn set_ledger(&mut self, bytes: Vec<u8>) {
         self.ledger = Arc::new(Ledger::read(bytes.into()).unwrap_or_default());
         self.own.statement.ledger = self.ledger.name.clone();
     }
@@ -77,8 +114,7 @@ impl Books {
         };
         let is_changed = !shared().all(is_known);
         let is_claimed = match old.is_claimed {
-            // A ruling may be older than the transfer to us.
-            true => old.is_received || !self.is_overruled(old.id),
+            true => !self.is_overruled(old.id),
             false => is_changed && !old.is_given && self.other_owner(old.id).is_none(),
         };
         let (version, offer) = (

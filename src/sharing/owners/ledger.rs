@@ -44,7 +44,11 @@ struct Places {
 }
 
 impl Row {
+    /// Nothing, for an object that the office has no more to do with.
     pub fn write(&self, out: &mut Vec<u8>) {
+        if !(self.is_shared || self.is_replicated || self.is_given) {
+            return;
+        }
         let flags =
             [self.is_shared, self.is_replicated, self.is_claimed, self.is_given, self.is_received];
         out.extend(self.id.0);

@@ -32,7 +32,9 @@ impl Books {
                 (Stage::Accepted, Some(Stage::Given)) => Stage::Done,
                 (Stage::Received, Some(Stage::Offered)) if is_converted => Stage::Accepted,
                 (state, Some(Stage::Offered)) => state,
-                _ => Stage::Withdrawn,
+                (_, Some(Stage::Withdrawn | Stage::Declined)) => Stage::Withdrawn,
+                // The giver is gone, perhaps after its word, so what we have stands in for its objects.
+                _ => Stage::Done,
             };
         }
         self.refuse_replies_of_others();

@@ -25,8 +25,14 @@ fn ledger(rows: &[Row]) -> Result<Ledger, String> {
 }
 
 fn offer_to(office: &str, state: Stage) -> Statement {
-    let offer =
-        Offer { key: "k".into(), to: office.into(), state, object_count: 1, is_whole: false };
+    let offer = Offer {
+        key: "k".into(),
+        to: office.into(),
+        state,
+        object_count: 1,
+        is_whole: false,
+        is_outdated: false,
+    };
     Statement { offers: vec![offer], ..Statement::default() }
 }
 

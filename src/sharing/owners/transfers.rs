@@ -48,6 +48,7 @@ impl Desk {
             state: Stage::Offered,
             object_count: marks.len(),
             is_whole,
+            is_outdated: false,
         };
         self.change(|books| {
             let mut rows = marks.iter().filter_map(|&id| books.ledger.find(id));
@@ -96,7 +97,35 @@ impl Desk {
                 models: Vec::new(),
             })?;
         }
-        self.transfer(key)
+        match self.transfer(key)? {
+            transfer if transfer["state"] == "declined" => Ok(transfer),
+            transfer => {
+                Err(PodError::Conflict(format!("the transfer is {} already", transfer["state"])))
+            }
+        }
+    }
+
+    /// Deletes the models of the transfers to us that came to nothing.
+    pub(in crate::sharing) fn drop_undelivered(&self) -> Result<(), PodError> {
+        let (books, is_void) =
+            (self.books()?, |own: &Reply| matches!(own.state, Stage::Withdrawn | Stage::Declined));
+        for reply in
+            books.own.statement.replies.iter().filter(|own| is_void(own) && !own.models.is_empty())
+        {
+            let folder = self.delivery_folder(&reply.from, &reply.key)?;
+            self.edit(move |edit| project::remove_models(edit, &folder))?;
+            self.change(|books| {
+                books
+                    .own
+                    .statement
+                    .replies
+                    .iter_mut()
+                    .filter(|own| own.key == reply.key)
+                    .for_each(|own| own.models.clear());
+                Ok(None)
+            })?;
+        }
+        Ok(())
     }
 
     /// The objects are stored here, as `agent`, before the giver hears of it.
@@ -133,17 +162,22 @@ impl Desk {
     pub fn check_may_leave(&self) -> Result<usize, PodError> {
         self.hear_all(BRIEF)?;
         let books = self.update()?;
-        let Some(open) = books.own.statement.offers.iter().find(|own| own.state.is_open()) else {
-            return Ok(books
+        let own = &books.own.statement;
+        let mut all = own
+            .offers
+            .iter()
+            .map(|own| (&own.key, own.state))
+            .chain(own.replies.iter().map(|own| (&own.key, own.state)));
+        match all.find(|own| own.1.is_open()) {
+            None => Ok(books
                 .ledger
                 .rows()
                 .filter(|own| own.is_claimed && !own.class.is_common())
-                .count());
-        };
-        Err(PodError::Conflict(format!(
-            "the transfer {} to {} is not done; wait for it, or withdraw the offer",
-            open.key, open.to
-        )))
+                .count()),
+            Some((key, _)) => Err(PodError::Conflict(format!(
+                "the transfer {key} is not done; wait for it, or withdraw or decline it"
+            ))),
+        }
     }
 
     /// Those that are ours, in the models that `partner` may read.
@@ -154,8 +188,7 @@ impl Desk {
         offered: Offered,
     ) -> Result<Marks, PodError> {
         let is_ours = |id: &Id| {
-            books.ledger.find(*id).is_some_and(|own| own.is_claimed)
-                && books.other_owner(*id).is_none()
+            books.owner(*id).is_some_and(|own| own.web_id == self.us && !own.row.is_given)
         };
         let (view, named) = match offered {
             Offered::Objects(named) => {
@@ -207,17 +240,32 @@ impl Desk {
         }
     }
 
-    /// Its giver, unless we have replied already.
+    /// Its giver, unless our reply is final.
     fn open_offer(&self, key: &str) -> Result<Option<Partner>, PodError> {
         self.hear_all(BRIEF)?;
         let books = self.books()?;
         match books.offer(key).ok_or_else(|| unknown(key)) {
-            _ if books.own.statement.replies.iter().any(|own| own.key == key) => Ok(None),
+            _ if books
+                .own
+                .statement
+                .replies
+                .iter()
+                .any(|own| own.key == key && own.state != Stage::Received) =>
+            {
+                Ok(None)
+            }
             Ok((_, _, offer)) if offer.to != self.us => {
                 Err(self.refuse_transfer(&self.us, not_yours(offer)))
             }
             Ok((from, _, offer)) if offer.state == Stage::Offered => self.partner(from).map(Some),
-            Ok(_) => Err(PodError::Conflict("the offer has been withdrawn".into())),
+            Ok((_, _, offer)) => Err(PodError::Conflict(format!(
+                "the offer has been withdrawn{}",
+                if offer.is_outdated {
+                    ", since the giver has changed or removed one of its objects"
+                } else {
+                    ""
+                }
+            ))),
             Err(error) => Err(error),
         }
     }
@@ -232,6 +280,9 @@ impl Desk {
         let (_, number, offer) = books.offer(key).ok_or_else(|| unknown(key))?;
         let rows = books.partners.get(&from.office).into_iter().flat_map(|own| own.ledger.rows());
         let mut awaited: Marks = rows.filter(|own| own.offer == number).map(|own| own.id).collect();
+        if offer.state != Stage::Offered || awaited.len() != offer.object_count {
+            return Err(PodError::Conflict("the offer has been withdrawn".into()));
+        }
         let owners = awaited.iter().filter_map(|&id| {
             books.owner(id).filter(|own| own.is_firm && !own.row.class.is_common())
         });
@@ -250,10 +301,7 @@ impl Desk {
         } else {
             selecting(&Vec::from_iter(awaited.iter().map(Id::as_str)))
         };
-        let folder = self
-            .project
-            .join("local/models/")
-            .member(&format!("from-{}-{key:.8}", label(&from.office)), true)?;
+        let folder = self.delivery_folder(&from.office, key)?;
         let mut files = Vec::new();
         for model in &statement.models {
             let Some(file) = self.fetch_part(from, model, (&view, None), None)?.file else {
@@ -280,14 +328,29 @@ impl Desk {
         }
     }
 
+    fn delivery_folder(&self, giver: &str, key: &str) -> Result<ResourcePath, PodError> {
+        Ok(self
+            .project
+            .join("local/models/")
+            .member(&format!("from-{}-{key:.8}", label(giver)), true)?)
+    }
+
+    /// One that is only received can still be replaced.
     fn reply(&self, reply: Reply) -> Result<(), PodError> {
-        self.change(|books| Ok((books.own.statement.replies.push(reply), None).1)).map(drop)
+        let enter = |books: &mut Books| {
+            let replies = &mut books.own.statement.replies;
+            match replies.iter_mut().find(|own| own.key == reply.key) {
+                Some(earlier) if earlier.state == Stage::Received => earlier.state = reply.state,
+                Some(_) => {}
+                None => replies.push(reply),
+            }
+            Ok(None)
+        };
+        self.change(enter).map(drop)
     }
 
     fn refuse_transfer(&self, office: &str, detail: String) -> PodError {
-        let noted = self
-            .change(|books| Ok((books.note_refusal("transfer", office, detail.clone()), None).1));
-        noted.err().unwrap_or(PodError::Refused(detail))
+        self.log_refusal("transfer", office, &detail).err().unwrap_or(PodError::Refused(detail))
     }
 
     fn transfer(&self, key: &str) -> Result<Value, PodError> {

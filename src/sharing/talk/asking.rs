@@ -21,6 +21,7 @@ use tokio::runtime::Handle;
 pub const BRIEF: Duration = Duration::from_secs(3);
 /// The partner may first have to read a large model.
 pub const PATIENT: Duration = Duration::from_secs(120);
+const SILENT: &str = "it does not answer";
 const MAX_MODELS: usize = 1000;
 
 pub struct Part {
@@ -62,15 +63,11 @@ impl Desk {
         trusts_copy: bool,
     ) -> Result<Statement, PodError> {
         let office = &partner.office;
-        let patience = if self.federation.is_down(&self.project, office)? {
-            BRIEF.min(patience / 10)
-        } else {
-            patience
-        };
         // In turns, so that an earlier answer never comes last.
         let lock = self.lock("hearing", office);
-        let _turn =
-            lock.try_lock_for(patience).ok_or_else(|| NetError("it is slow to answer".into()))?;
+        let is_down = self.federation.is_down(&self.project, office)?;
+        let turn = lock.try_lock_for(if is_down { BRIEF.min(patience / 10) } else { patience });
+        let _turn = turn.ok_or_else(|| NetError(SILENT.into()))?;
         let known = self
             .books()?
             .partners
@@ -175,7 +172,20 @@ impl Desk {
         let max_bytes = self.pods.limits.upload_bytes.max(Ledger::MAX_BYTES);
         let request =
             Request { patience, max_bytes, ..Request::post(&url, ANSWER_TYPE, ANSWER_TYPE, body) };
-        let reply = Handle::current().block_on(self.pods.call(&self.office(), request))?;
+        let (us, grace) = (self.office(), BRIEF.min(patience / 10));
+        // Its feed tells a partner that hangs from one that is busy with a large model.
+        let outage = async {
+            tokio::time::sleep(grace).await;
+            while !self.federation.is_down(&self.project, &partner.office).unwrap_or(true) {
+                tokio::time::sleep(grace).await;
+            }
+        };
+        let reply = Handle::current().block_on(async {
+            tokio::select! {
+                reply = self.pods.call(&us, request) => reply,
+                () = outage => Err(NetError(SILENT.into())),
+            }
+        })?;
         if !reply.status.is_success() {
             let problem: Value = serde_json::from_slice(&reply.body).unwrap_or_default();
             let detail = problem["detail"].as_str().unwrap_or("it may be no bimpod");

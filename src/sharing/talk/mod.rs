@@ -67,7 +67,7 @@ pub struct SharedModel {
     /// The hash of its content.
     pub tag: String,
     pub version: u64,
-    /// Changes when its share is written anew, which ends all that was taken from it.
+    /// Changes when its share is written anew or the model is made anew, which ends all that was taken from it.
     pub edition: i64,
 }
 
@@ -101,6 +101,9 @@ pub struct Offer {
     pub state: Stage,
     pub object_count: usize,
     pub is_whole: bool,
+    /// It was withdrawn because one of its objects changed or went.
+    #[serde(default)]
+    pub is_outdated: bool,
 }
 
 #[derive(Clone, PartialEq, Serialize, Deserialize)]
@@ -137,8 +140,8 @@ impl SharedModel {
     /// A share keeps no versions, so its changes are counted from what was said of it before.
     pub fn count_on(&mut self, earlier: &[Self]) {
         let same = earlier.iter().find(|own| own.name == self.name && own.edition == self.edition);
-        if let Some(same) = same.filter(|_| self.edition != 0) {
-            self.version = same.version + u64::from(same.tag != self.tag);
+        if let Some(same) = same {
+            self.version = self.version.max(same.version + u64::from(same.tag != self.tag));
         }
     }
 }

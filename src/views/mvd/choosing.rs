@@ -15,11 +15,11 @@ use std::collections::BTreeSet;
 const GENERAL: [&str; 3] = ["IfcRoot", "IfcObjectDefinition", "IfcObject"];
 
 /// A root, and the objects that it applies to.
-struct Applied<'m> {
-    root: &'m Root,
-    objects: Vec<Instance<'m>>,
-    /// It may apply to these. They are not selected, but its exclusions hold.
-    doubtful: Vec<Instance<'m>>,
+pub struct Applied<'m> {
+    pub(super) root: &'m Root,
+    pub objects: Vec<Instance<'m>>,
+    /// It may apply to these, each with the cause of the doubt. They are not selected, but its exclusions hold.
+    pub doubtful: Vec<(Instance<'m>, String)>,
 }
 
 /// For each root, the causes for which something could not be evaluated.
@@ -29,16 +29,19 @@ impl Mvd {
     pub fn choose(&self, model: &Model, choice: &mut Choice) {
         let (objects, faults) =
             (model.instances_of("IfcObjectDefinition").collect::<Vec<_>>(), Faults::default());
-        let mut applied: Vec<_> = self
-            .roots
-            .par_iter()
-            .map(|root| Applied::new(root, model, &objects, &faults))
-            .collect();
+        let mut applied: Vec<_> =
+            self.roots.par_iter().map(|root| Applied::new(root, model, &objects)).collect();
+        for own in applied.iter().filter(|own| own.root.entity.is_some()) {
+            let name = &own.root.identity.name;
+            faults.lock().extend(own.doubtful.iter().map(|(_, cause)| {
+                format!("the root \"{name:.80}\" does not select some objects: {cause}")
+            }));
+        }
         let selecting = applied.iter().filter(|own| self.selects(own.root));
         let mut selected: HashSet<_> =
             selecting.flat_map(|own| &own.objects).map(|own| own.position()).collect();
         let overridden = overridden(&applied);
-        applied.iter_mut().for_each(|own| own.objects.extend(&own.doubtful));
+        applied.iter_mut().for_each(|own| own.objects.extend(own.doubtful.iter().map(|own| own.0)));
 
         // An object may be reached by another's concept, and its own exclusions hold all the same.
         let (excluded, unsure) = self.follow(&applied, &overridden, Demand::Excluded, &faults);
@@ -157,9 +160,13 @@ impl Mvd {
 }
 
 impl<'m> Applied<'m> {
-    fn new(root: &'m Root, model: &Model, all: &[Instance<'m>], faults: &Faults) -> Self {
+    pub(super) fn new(root: &'m Root, model: &Model, all: &[Instance<'m>]) -> Self {
         let Some(entity) = root.entity else {
-            return Self { root, objects: Vec::new(), doubtful: all.into() };
+            return Self {
+                root,
+                objects: Vec::new(),
+                doubtful: all.iter().map(|&own| (own, String::new())).collect(),
+            };
         };
         let classes = Classes::of(model.schema(), &[entity]);
         let objects: Vec<_> = all.iter().copied().filter(|&own| classes.includes(own)).collect();
@@ -173,13 +180,7 @@ impl<'m> Applied<'m> {
         for (object, verdict) in objects.into_iter().zip(verdicts) {
             match verdict {
                 Ok(holds) => applied.objects.extend(holds.then_some(object)),
-                Err(cause) => {
-                    faults.lock().insert(format!(
-                        "the root \"{:.80}\" does not select some objects: {cause}",
-                        root.identity.name
-                    ));
-                    applied.doubtful.push(object);
-                }
+                Err(cause) => applied.doubtful.push((object, cause)),
             }
         }
         applied
@@ -187,7 +188,7 @@ impl<'m> Applied<'m> {
 }
 
 /// The UUID of each concept that another replaces, with each object for which it does.
-fn overridden<'m>(applied: &[Applied<'m>]) -> HashSet<(&'m str, u32)> {
+pub fn overridden<'m>(applied: &[Applied<'m>]) -> HashSet<(&'m str, u32)> {
     let pairs = applied.iter().flat_map(|own| {
         let bases = own.root.concepts.iter().filter_map(|concept| concept.overrides.as_deref());
         bases.flat_map(|base| own.objects.iter().map(move |object| (base, object.position())))

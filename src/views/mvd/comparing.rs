@@ -78,6 +78,11 @@ impl<'s, 'm> Scope<'s, 'm> {
         })
     }
 
+    /// What the row has for it.
+    pub fn spelled(&self, operand: &Operand) -> Vec<String> {
+        self.measures(operand).unwrap_or_default().iter().map(|own| own.text().into()).collect()
+    }
+
     fn measures(&self, operand: &Operand) -> Result<Vec<Measure<'s>>, String> {
         let bound = self.row.iter().filter(|own| operand.steps.contains(&own.step.numbers.start));
         let bound = bound.chain(self.own.filter(|_| operand.steps.is_empty()));

@@ -31,6 +31,9 @@ pub struct Term {
 }
 
 pub struct Operand {
+    /// Its RuleID.
+    pub name: String,
+
     /// None in a constraint on the step itself.
     pub steps: Vec<u32>,
     pub metric: Metric,

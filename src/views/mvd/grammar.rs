@@ -118,7 +118,7 @@ impl<'a> Parser<'a> {
             None if name.is_empty() => return Err(self.expected("a RuleID")),
             None => return Err(format!("its template has no RuleID {name:.80}")),
         };
-        Ok(Operand { steps, metric: metric.unwrap_or(Metric::Value) })
+        Ok(Operand { name: name.into(), steps, metric: metric.unwrap_or(Metric::Value) })
     }
 
     fn benchmark(&mut self) -> Result<Benchmark, String> {

@@ -1,7 +1,9 @@
 //! mvdXML 1.0 to 1.2. A slip in a file is a warning, and makes only the rules that rest on it unevaluable.
 
+mod checking;
 mod choosing;
 mod comparing;
+mod explaining;
 mod expression;
 mod grammar;
 mod library;
@@ -11,6 +13,9 @@ mod reaching;
 mod read;
 mod rules;
 mod template;
+
+pub use library::{key, references};
+pub use read::{MAX_XML_DEPTH, nested, top_of};
 
 use crate::text::{Refusal, nearest};
 use rules::Condition;
@@ -50,9 +55,20 @@ struct Concept {
     /// `None` for one that only switches an inherited concept off.
     condition: Option<Condition>,
     /// Each with the UUID of its exchange requirement.
-    requirements: Vec<(String, Demand)>,
+    requirements: Vec<(String, Level)>,
 }
 
+/// What a requirement says, from the weakest.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Level {
+    NotRelevant,
+    NotRecommended,
+    Recommended,
+    Excluded,
+    Mandatory,
+}
+
+/// What that means for an extraction.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Demand {
     Irrelevant,
@@ -78,9 +94,25 @@ impl Mvd {
 
     /// `None` if it says nothing of the chosen exchange. Where exchanges disagree, exclusion wins.
     fn demand(&self, concept: &Concept) -> Option<Demand> {
+        let demand = |level| match level {
+            Level::Mandatory | Level::Recommended => Demand::Wanted,
+            Level::NotRelevant | Level::NotRecommended => Demand::Irrelevant,
+            Level::Excluded => Demand::Excluded,
+        };
+        self.levels(concept).map(demand).max()
+    }
+
+    /// In the chosen exchange, or in all.
+    fn levels(&self, concept: &Concept) -> impl Iterator<Item = Level> {
         let applies = |uuid: &String| {
             uuid.is_empty() || self.exchange.as_ref().is_none_or(|chosen| chosen.contains(uuid))
         };
-        concept.requirements.iter().filter(|own| applies(&own.0)).map(|own| own.1).max()
+        concept.requirements.iter().filter(move |own| applies(&own.0)).map(|own| own.1)
+    }
+}
+
+impl Level {
+    fn is_against(self) -> bool {
+        matches!(self, Self::NotRecommended | Self::Excluded)
     }
 }

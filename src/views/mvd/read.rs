@@ -4,7 +4,7 @@ use super::expression::{Expression, Operator};
 use super::library::{Library, key, references};
 use super::rules::{Condition, Rule, Rules};
 use super::template::Template;
-use super::{Concept, Demand, Identity, Mvd, Root, grammar};
+use super::{Concept, Identity, Level, Mvd, Root, grammar};
 use crate::text::Refusal;
 use crate::text::xml::{self, Element};
 use crate::views::names;
@@ -12,7 +12,7 @@ use foldhash::HashMap;
 use std::sync::Arc;
 
 /// Each step of a template takes four levels.
-const MAX_XML_DEPTH: usize = 256;
+pub const MAX_XML_DEPTH: usize = 256;
 const MAX_WARNINGS: usize = 100;
 
 struct Reader<'x> {
@@ -23,27 +23,18 @@ struct Reader<'x> {
 }
 
 impl Mvd {
-    pub fn read(file: &[u8]) -> Result<Self, Refusal> {
-        let top = xml::parse(file, MAX_XML_DEPTH)?.root;
-        if !top.is("mvdXML") {
-            return Err(Refusal::at(
-                top.line,
-                format!("this is not mvdXML: its root is <{:.60}>", top.name),
-            ));
-        }
-        let templates = nested(&top, "Templates", "ConceptTemplate", "SubTemplates");
+    pub fn read(top: &Element) -> Result<Self, Refusal> {
+        let templates = nested(top, "Templates", "ConceptTemplate", "SubTemplates");
         let mut reader = Reader {
             library: Library::new(&templates),
             templates: HashMap::default(),
             defaults: top.child("DefaultSettings"),
         };
-        let views = nested(&top, "Views", "ModelView", "Views");
+        let views = nested(top, "Views", "ModelView", "Views");
         let roots = views.iter().flat_map(|view| view.items("Roots", "ConceptRoot"));
         let roots = roots.map(|root| reader.root(root)).collect::<Result<Vec<_>, _>>()?;
         if roots.is_empty() {
-            reader
-                .library
-                .warn(&top, "the file has no concept roots, so it selects nothing".into());
+            reader.library.warn(top, "the file has no concept roots, so it selects nothing".into());
         }
         // Also those that no concept uses, for their slips.
         for template in templates.iter().filter(|own| own.child("Rules").is_some()) {
@@ -52,7 +43,7 @@ impl Mvd {
         let exchanges =
             views.iter().flat_map(|view| view.items("ExchangeRequirements", "ExchangeRequirement"));
         Ok(Self {
-            identity: identity(&top),
+            identity: identity(top),
             templates: templates
                 .iter()
                 .map(|own| {
@@ -96,9 +87,11 @@ impl<'x> Reader<'x> {
             .map_or_else(|| key(concept, "baseConcept"), |own| key(own, "ref"));
         let requirements = concept.items("Requirements", "Requirement").into_iter().map(|own| {
             let demand = match key(own, "requirement").replace(' ', "-").as_str() {
-                "mandatory" | "recommended" | "optional" => Demand::Wanted,
-                "not-relevant" | "not-recommended" => Demand::Irrelevant,
-                "excluded" => Demand::Excluded,
+                "mandatory" => Level::Mandatory,
+                "recommended" | "optional" => Level::Recommended,
+                "not-relevant" => Level::NotRelevant,
+                "not-recommended" => Level::NotRecommended,
+                "excluded" => Level::Excluded,
                 other => {
                     self.library.warn(
                         own,
@@ -106,7 +99,7 @@ impl<'x> Reader<'x> {
                             "the requirement \"{other:.40}\" is unknown, and counts as excluded"
                         ),
                     );
-                    Demand::Excluded
+                    Level::Excluded
                 }
             };
             (key(own, "exchangeRequirement"), demand)
@@ -208,6 +201,17 @@ impl<'x> Reader<'x> {
     }
 }
 
+/// Of a file that must be mvdXML.
+pub fn top_of(file: &[u8]) -> Result<Element, Refusal> {
+    match xml::parse(file, MAX_XML_DEPTH)?.root {
+        top if top.is("mvdXML") => Ok(top),
+        top => Err(Refusal::at(
+            top.line,
+            format!("this is not mvdXML: its root is <{:.60}>", top.name),
+        )),
+    }
+}
+
 fn identity(element: &Element) -> Identity {
     Identity {
         uuid: key(element, "uuid"),
@@ -216,7 +220,12 @@ fn identity(element: &Element) -> Identity {
 }
 
 /// The `item`s in the `list` of `top`, each followed by those in its `inner` list, at any depth.
-fn nested<'x>(top: &'x Element, list: &'x str, item: &'x str, inner: &'x str) -> Vec<&'x Element> {
+pub fn nested<'x>(
+    top: &'x Element,
+    list: &'x str,
+    item: &'x str,
+    inner: &'x str,
+) -> Vec<&'x Element> {
     let direct = top.all(list).flat_map(|list| list.all(item));
     direct.flat_map(|own| [own].into_iter().chain(nested(own, inner, item, inner))).collect()
 }

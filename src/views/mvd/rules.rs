@@ -11,7 +11,7 @@ use std::sync::Arc;
 
 pub struct Condition {
     pub template: Arc<Template>,
-    rules: Rules,
+    pub rules: Rules,
 }
 
 pub enum Rules {
@@ -22,11 +22,12 @@ pub enum Rules {
 /// It holds if any one row meets its expression.
 pub struct Rule {
     source: String,
-    expression: Expression,
+    pub expression: Expression,
+
     /// The steps that it names, in order.
     pub steps: Vec<u32>,
     /// With those that the template's constraints name.
-    wanted: Vec<u32>,
+    pub wanted: Vec<u32>,
 }
 
 impl Rule {
@@ -123,7 +124,7 @@ impl<'m> Evaluation<'m> {
         Self { template: &condition.template, instance, census, known: Vec::new() }
     }
 
-    fn holds(&mut self, rules: &'m Rules) -> Verdict {
+    pub fn holds(&mut self, rules: &'m Rules) -> Verdict {
         match rules {
             Rules::Group(operator, members) => {
                 operator.combine(members.iter().map(|own| self.holds(own)))

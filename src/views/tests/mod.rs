@@ -1,5 +1,8 @@
 mod bad_views;
+mod concepts;
 mod extraction;
+mod ids;
+mod mvd_checks;
 mod mvd_extraction;
 mod mvd_rules;
 mod paper;

@@ -63,3 +63,15 @@ fn a_share_waits_for_the_coordinators_approval_of_its_exact_text() {
     architect.job(json!({ "type": "require-approval", "isRequired": false }));
     becomes(true, is_published);
 }
+
+#[test]
+fn a_coordinators_shares_stay_when_it_hands_the_index_over() {
+    let ([architect, hvac], _) = two_offices();
+    architect.job(json!({ "type": "require-approval" }));
+    share(&architect, WITHOUT_COSTS);
+    architect.job(json!({ "type": "hand-over-index", "to": hvac.web_id() }));
+    becomes(json!(hvac.web_id()), || hvac.json("sharing")["coordinator"].clone());
+    let job = put(&architect, &architect.ada, ORIGINAL, walls(2)).pop().unwrap();
+    assert_eq!(job["result"]["published"], architect.url(PUBLISHED), "{job}");
+    assert_eq!(hvac.json("sharing")["requiresApproval"], true);
+}

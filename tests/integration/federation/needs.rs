@@ -124,6 +124,8 @@ fn a_bad_need_is_refused_with_its_cause() {
     };
     put("n.json", r#"{"select": {"class": "IfcWal"}}"#).expect_problem(422, "IfcWall");
     put("extracts", "{}").expect_problem(409, "another name");
+    put("n.json", r#"{"partners": ["http://nobody.example/"]}"#)
+        .expect_problem(422, "not a partner");
     put("a/n.json", "{}").expect_problem(405, "folder");
     assert_eq!(need(&office, json!({}))["replicas"], json!([]));
 }
@@ -220,4 +222,33 @@ fn a_replication_converges_whoever_is_killed_in_the_middle_of_it() {
         };
         becomes([count; 2], counts);
     }
+}
+
+#[test]
+fn local_work_goes_on_while_a_partner_hangs() {
+    let ([architect, hvac], _) = two_offices();
+    architect.server.signal("STOP");
+    let start =
+        |method, rest: &str, body: &str| hvac.ada.send(method, &hvac.path(rest), body).expect(201);
+    let needs = ["a", "b"].map(|name| {
+        start("PUT", &format!("private/needs/{name}.json"), "{}").link("monitor").unwrap()
+    });
+    start("POST", "jobs/", r#"{"type": "extract-across", "view": {}}"#);
+    put(&hvac, &hvac.ada, ORIGINAL, walls(1));
+    hvac.job(json!({ "type": "extract", "view": {} }));
+    let state = || hvac.json(&needs[0].replace(&hvac.url(""), ""));
+    assert_eq!(state()["state"], "running");
+    becomes(json!(architect.web_id()), || state()["result"]["missing"][0]["office"].clone());
+}
+
+#[test]
+fn an_extraction_goes_with_a_model_that_was_deleted_and_made_anew_meanwhile() {
+    let ([architect, mut hvac], _) = two_offices();
+    share(&architect, WITH_COSTS);
+    hvac.job(json!({ "type": "extract-across", "view": {} }));
+    hvac.server.kill();
+    architect.ada.delete(&architect.path(ORIGINAL)).expect(204);
+    put(&architect, &architect.ada, ORIGINAL, HOUSE);
+    hvac.server.restart();
+    becomes([""; 0], || hvac.ada.members(&hvac.path("external/extracts/")));
 }

@@ -78,6 +78,9 @@ fn a_change_to_a_partners_object_is_refused_on_every_way_in_but_a_copy_is_not() 
     hvac.ada
         .post(&hvac.path("local/models/"), "application/x-step", &changed)
         .expect_problem(409, &cause);
+    hvac.restrict(&hvac.path("local/models/"), &[]);
+    hvac.owner.send("PUT", &hvac.path(MODEL), &changed).expect_problem(409, &cause);
+    hvac.owner.delete(&hvac.path("local/models/.acl")).expect(204);
     put(&hvac, &hvac.ada, "private/models/m.ifc", &changed);
     let shared = put(&hvac, &hvac.ada, "private/shares/all.json", "{}").remove(0);
     let mapped = hvac.try_job(
@@ -88,7 +91,7 @@ fn a_change_to_a_partners_object_is_refused_on_every_way_in_but_a_copy_is_not() 
     }
     hvac.ada.delete(&hvac.path("private/shares/all.json")).expect(204);
     assert_eq!(hvac.ada.members(&hvac.path("local/models/")), [""; 0]);
-    assert_eq!(hvac.json("sharing")["refusals"].as_array().unwrap().len(), 4);
+    assert_eq!(hvac.json("sharing")["refusals"].as_array().unwrap().len(), 5);
 
     put(&hvac, &hvac.ada, MODEL, walls(4));
     becomes("hvac", || architect.owner_of(4));
@@ -104,6 +107,7 @@ fn a_change_to_a_partners_object_is_refused_on_every_way_in_but_a_copy_is_not() 
 
     // The architect is the coordinator too.
     architect.server.kill();
+    let cause = format!("cannot be asked whether this model {cause}");
     hvac.ada.send("PUT", &hvac.path(MODEL), &changed).expect_problem(409, &cause);
     assert_eq!(put(&hvac, &hvac.ada, MODEL, renamed(&walls(5), 4))[0]["state"], "done");
     architect.server.restart();

@@ -175,3 +175,59 @@ fn a_transfer_leaves_one_owner_whoever_is_killed_at_whichever_stage() {
         offices.iter().for_each(|office| becomes("structure", || office.owner_of(wall)));
     }
 }
+
+#[test]
+fn an_offer_ends_when_its_object_changes_or_goes_and_the_receiver_keeps_nothing() {
+    let ([architect, hvac], _) = two_offices();
+    put(&architect, &architect.ada, MODEL, walls(3));
+    let (changed, gone, kept) =
+        (offer(&architect, &hvac, 1), offer(&architect, &hvac, 3), offer(&architect, &hvac, 2));
+    put(&architect, &architect.ada, MODEL, renamed(&walls(2), 1));
+    for transfer in [&changed, &gone] {
+        assert_fails(&hvac, on(transfer, "accept"), 409, "changed or removed");
+    }
+    // Nobody else may read what arrives there, so the transfer gets no further than `received`.
+    hvac.restrict(&hvac.path("local/models/"), &[]);
+    hvac.owner.send("POST", &hvac.path("jobs/"), on(&kept, "accept").to_string()).expect(201);
+    becomes(json!("received"), || state(&hvac, &kept));
+    architect.job(on(&kept, "withdraw-offer"));
+    becomes([""; 0], || hvac.owner.members(&hvac.path("local/models/")));
+    assert_eq!((state(&hvac, &kept), hvac.owner_of(2)), (json!("withdrawn"), "architect".into()));
+}
+
+#[test]
+fn a_share_that_is_written_anew_leaves_out_what_was_given_away_and_has_changed() {
+    let ([architect, hvac], _) = two_offices();
+    put(&architect, &architect.ada, ORIGINAL, walls(3));
+    put(&architect, &architect.ada, SHARE, "{}");
+    let accepted = hvac.job(on(&offer(&architect, &hvac, 2), "accept"));
+    let model = accepted["models"][0].as_str().unwrap().replace(&hvac.url(""), "");
+    assert_fails(&hvac, on(&accepted["transfer"], "decline"), 409, "already");
+    put(&hvac, &hvac.ada, &model, renamed(&walls_in(2..=2), 2));
+    let by_old_name = architect
+        .job(json!({ "type": "extract-across", "view": { "select": { "name": "Wall 2" } } }));
+    assert!(by_old_name["warnings"].to_string().contains("may be out of date"), "{by_old_name}");
+
+    let job = put(&architect, &architect.ada, SHARE, "{}").remove(0);
+    assert!(
+        job["result"]["warnings"].to_string().contains(&format!("{:022} belongs to", 2)),
+        "{job}"
+    );
+    becomes(["Changed", "Wall 1", "Wall 3"], || {
+        hvac.select("SELECT ?name { ?wall a beo:Wall ; rdfs:label ?name } ORDER BY ?name")
+    });
+}
+
+#[test]
+fn an_office_that_comes_back_has_no_claim_to_what_it_was_once_given() {
+    let (offices, _) = three_offices();
+    let [architect, hvac, structure] = &offices;
+    put(architect, &architect.ada, MODEL, walls(1));
+    hvac.job(on(&offer(architect, hvac, 1), "accept"));
+    architect.job(json!({ "type": "remove-partner", "partner": hvac.web_id() }));
+    put(architect, &architect.ada, MODEL, renamed(&walls(1), 1));
+    architect.bring_in(hvac);
+    offices.iter().for_each(|office| becomes("architect", || office.owner_of(1)));
+    structure.job(on(&offer(architect, structure, 1), "accept"));
+    offices.iter().for_each(|office| becomes("structure", || office.owner_of(1)));
+}

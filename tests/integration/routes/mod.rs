@@ -1,5 +1,6 @@
 mod access_control;
 mod bcf;
+mod checks;
 mod containers;
 mod derived;
 mod foreign_tokens;
