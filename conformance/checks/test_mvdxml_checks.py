@@ -1,6 +1,7 @@
 """xbim's wall model against its author's table, and the concept library on the official views."""
 
 import json
+import re
 
 import openpyxl
 import pytest
@@ -42,20 +43,42 @@ def by_wall(requirement, model):
     return passes | {own["instance"]: False for own in requirement["failures"]}
 
 
-def test_the_wall_model_gives_its_authors_table(check):
+def walls_by_concept(check, rules):
     model = FOLDER / "xbim_unit_test.ifc"
-    result = check(model, FOLDER / "xbim_unit_tests.mvdxml")
-    found = {own["name"]: by_wall(own, model) for own in result["requirements"]}
+    found = {own["name"]: by_wall(own, model) for own in check(model, rules)["requirements"]}
     # The table has no such row.
     del found["Fire Rating : Predefined Properties for Walls : Wall"]
-    table = authors_table()
+    return found
+
+
+def test_the_wall_model_gives_its_authors_table(check, tmp_path):
+    """The table says what each wall has, so every concept is made mandatory."""
+    text = (FOLDER / "xbim_unit_tests.mvdxml").read_text("utf-8")
+    rules = tmp_path / "mandatory.mvdxml"
+    rules.write_text(re.sub('"(excluded|not-relevant)"', '"mandatory"', text), "utf-8")
+    found, table = walls_by_concept(check, rules), authors_table()
     assert len(found) == 22 and found == {name: table[name] for name in found}
 
 
-def test_only_one_wall_has_a_fire_rating_that_is_not_blank(check):
-    model = FOLDER / "xbim_unit_test_firerating.ifc"
-    result = check(model, FOLDER / "xbim_unit_tests.mvdxml", "--exchange", EMPTY_STRINGS)
-    assert by_wall(result["requirements"][0], model) == {own: own == 161 for own in WALLS}
+def test_excluded_concepts_fail_where_the_table_says_yes(check):
+    found, table = walls_by_concept(check, FOLDER / "xbim_unit_tests.mvdxml"), authors_table()
+    differing = {name: walls for name, walls in found.items() if walls != table[name]}
+    # Five of the file's concepts are excluded, and three are not relevant.
+    assert (len(differing), len(found)) == (5, 22 - 3)
+    for name, walls in differing.items():
+        assert walls == {wall: not has for wall, has in table[name].items()}
+
+
+def test_only_one_wall_has_a_fire_rating_that_is_not_blank(check, tmp_path):
+    model, rules = FOLDER / "xbim_unit_test_firerating.ifc", FOLDER / "xbim_unit_tests.mvdxml"
+    [named] = check(model, rules, "--exchange", EMPTY_STRINGS)["requirements"]
+    assert by_wall(named, model) == {own: own != 666 for own in WALLS}
+    # As published, the rule asks for the property and not for a value.
+    term, stricter = " Property[Value]='FireRating'", tmp_path / "valued.mvdxml"
+    text = rules.read_text("utf-8").replace(term, f"{term} AND Value[Exists]=TRUE")
+    stricter.write_text(text, "utf-8")
+    [valued] = check(model, stricter, "--exchange", EMPTY_STRINGS)["requirements"]
+    assert by_wall(valued, model) == {own: own == 161 for own in WALLS}
 
 
 def test_the_minimal_window_passes(check):
@@ -89,7 +112,8 @@ def test_a_composed_file_checks_a_real_model(check, tmp_path):
     rules, file = tmp_path / "composed.mvdxml", CORPUS / "ifc/AC20-FZK-Haus.ifc"
     chosen = ["Quantity Sets", "Product Local Placement", "--for", "IfcProduct"]
     bimpod("concepts", "compose", "--library", GENERAL_USAGE, *chosen, "-o", rules)
-    products = reference.opened(file).by_type("IfcProduct")
+    model = reference.opened(file)
+    products = model.by_type("IfcProduct")
 
     def has_quantities(product):
         links = [own for own in product.IsDefinedBy if own.is_a("IfcRelDefinesByProperties")]

@@ -154,11 +154,7 @@ impl<'m> Matcher<'m> {
                 Item::Value(..) => Vec::new(),
             };
             if child.is_required || !found.is_empty() {
-                self.spend(rows.len().saturating_mul(found.iter().map(Vec::len).sum()))?;
-                rows = rows
-                    .iter()
-                    .flat_map(|row| found.iter().map(move |more| [&row[..], more].concat()))
-                    .collect();
+                rows = self.joined(&rows, &found)?;
             }
         }
         self.bind(Binding { step, item: item.clone(), size }, rows, root)
@@ -187,10 +183,20 @@ impl<'m> Matcher<'m> {
             .collect();
         let mut rows = Vec::new();
         for item in &items {
-            let mut below = if step.children.is_empty() { vec![Vec::new()] } else { Vec::new() };
+            let mut groups: Vec<(&Step, Vec<Row<'m>>)> = Vec::new();
             for &(kind, size) in kinds.iter().filter(|own| own.0.fits(item, root)) {
-                below.extend(self.entity_rows(kind, item, is_collection.then_some(size), root)?);
+                let found = self.entity_rows(kind, item, is_collection.then_some(size), root)?;
+                match groups.iter_mut().find(|own| self.template.share_a_rule_id(own.0, kind)) {
+                    Some(alternatives) => alternatives.1.extend(found),
+                    None => groups.extend((!found.is_empty()).then_some((kind, found))),
+                }
             }
+            // Rules such as one for any property and one for single values describe one item together.
+            let mut groups = groups.into_iter().map(|own| own.1);
+            let first =
+                groups.next().or_else(|| step.children.is_empty().then(|| vec![Vec::new()]));
+            let below =
+                groups.try_fold(first.unwrap_or_default(), |all, own| self.joined(&all, &own))?;
             rows.extend(self.bind(
                 Binding { step, item: item.clone(), size: is_collection.then_some(items.len()) },
                 below,
@@ -198,6 +204,14 @@ impl<'m> Matcher<'m> {
             )?);
         }
         Ok(rows)
+    }
+
+    fn joined(&self, rows: &[Row<'m>], more: &[Row<'m>]) -> Result<Vec<Row<'m>>, String> {
+        self.spend(rows.len().saturating_mul(more.iter().map(Vec::len).sum()))?;
+        Ok(rows
+            .iter()
+            .flat_map(|row| more.iter().map(move |own| [&row[..], own].concat()))
+            .collect())
     }
 
     /// Adds `binding` to the rows from below it, and keeps those that meet its step's constraints.

@@ -78,9 +78,9 @@ enum Demand {
 
 impl Mvd {
     pub fn for_exchange(self, name: &str) -> Result<Self, Refusal> {
-        let is_meant = |own: &&Identity| {
-            [&own.name, &own.uuid].iter().any(|own| own.eq_ignore_ascii_case(name.trim()))
-        };
+        let words = |text: &str| Vec::from_iter(text.split_whitespace().map(str::to_lowercase));
+        let is_meant =
+            |own: &&Identity| [&own.name, &own.uuid].iter().any(|own| words(own) == words(name));
         let uuids: Vec<_> =
             self.exchanges.iter().filter(is_meant).map(|own| own.uuid.clone()).collect();
         if uuids.is_empty() {

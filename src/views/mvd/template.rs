@@ -49,6 +49,12 @@ pub struct Constraint {
 }
 
 impl Template {
+    pub fn share_a_rule_id(&self, one: &Step, other: &Step) -> bool {
+        self.parameters.values().any(|(steps, _)| {
+            [one, other].iter().all(|step| steps.iter().any(|own| step.numbers.contains(own)))
+        })
+    }
+
     pub fn parameter(&self, name: &str) -> Option<Result<Vec<u32>, String>> {
         let in_any_case = || {
             self.parameters

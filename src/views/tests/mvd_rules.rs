@@ -167,3 +167,18 @@ fn references_take_a_prefix_and_the_sub_template_that_fits() {
     let view = mvd(&templates.concat(), &root("IfcWall", &applicability("t", &rules)));
     assert_eq!(extracted(&model(WALLS), view).names("IfcWall"), "A,C");
 }
+
+#[test]
+fn entity_rules_that_fit_one_value_describe_it_together() {
+    let kinds = "(IfcProperty>Name=Property|IfcPropertySingleValue>NominalValue=Value>IfcValue)";
+    let path = format!(
+        "IsDefinedBy>IfcRelDefinesByProperties>RelatingPropertyDefinition>IfcPropertySet>HasProperties>{kinds}"
+    );
+    for (text, walls) in [
+        ("Property='Rating' AND Value[Exists]=TRUE", "A"),
+        ("Property='Rating' AND Value[Exists]=FALSE", "B"),
+        ("Property='Rating' AND Value=4711", ""),
+    ] {
+        assert_eq!(walls_where(&path, &rule(text)).names("IfcWall"), walls, "{text}");
+    }
+}
