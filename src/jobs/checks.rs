@@ -11,7 +11,7 @@ use crate::project::issues::{Doomed, Folder, Scope, Writer};
 use crate::project::{self, CheckTopics, Raised, in_background};
 use crate::store::ResourcePath;
 use crate::views::View;
-use crate::views::checking::{self, Check, Outcome};
+use crate::views::checking::{self, Check, Outcome, Requirement};
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 use tokio::runtime::Handle;
@@ -44,6 +44,8 @@ struct Step {
     /// `None` to close it.
     issue: Option<Issue>,
     outdated: Option<Doomed>,
+    /// The digest of the description that we last gave it.
+    written: Option<u64>,
 }
 
 impl Request {
@@ -143,17 +145,24 @@ impl Pair<'_> {
         let (issues, before) =
             (issues.unwrap_or_default(), |guid: Guid| earlier.iter().find(|own| own.topic == guid));
         let mut wanted = Vec::new();
+        // A specification with a slip lists no requirements, which does not mend their failures.
+        let has_slip =
+            |own: &Requirement| own.outcome == Outcome::NotEvaluable && own.reason.is_some();
+        if found.is_some_and(|own| own.0.requirements.iter().any(has_slip)) {
+            let is_unlisted =
+                |old: &&Raised| issues.iter().all(|own| own.1.topic.guid != old.topic);
+            state.raised.extend(earlier.iter().filter(is_unlisted).cloned());
+        }
         for (outcome, mut issue) in issues.into_iter().filter(|own| own.0 != Outcome::Pass) {
             let (topic, viewpoint) =
                 (issue.topic.guid, issue.viewpoints.first().map(|own| own.guid));
-            let digest = xxhash_rust::xxh3::xxh3_64(
-                format!("{:?} {viewpoint:?}", issue.topic.description).as_bytes(),
-            );
+            let description = digest_of(&issue.topic.description);
+            let digest = digest_of(&(description, viewpoint));
             if outcome == Outcome::NotEvaluable || state.raised.len() >= MAX_TOPICS {
                 state.raised.extend(before(topic).cloned());
                 continue;
             }
-            state.raised.push(Raised { topic, viewpoint, digest });
+            state.raised.push(Raised { topic, viewpoint, digest, description });
             issue.topic.reference_links = links.to_vec();
             wanted.extend(
                 before(topic)
@@ -173,8 +182,8 @@ impl Pair<'_> {
             };
             let step = |(guid, issue): &(Guid, Option<Issue>)| {
                 let shown = issue.as_ref().map(|own| own.viewpoints.first().map(|own| own.guid));
-                let old = before(*guid)
-                    .or_else(|| closed.iter().find(|own| own.topic == *guid))
+                let last = before(*guid).or_else(|| closed.iter().find(|own| own.topic == *guid));
+                let old = last
                     .and_then(|own| own.viewpoint)
                     .filter(|&own| shown.is_some_and(|new| new != Some(own)));
                 // One that a comment refers to stays.
@@ -186,7 +195,12 @@ impl Pair<'_> {
                 let old = old.and_then(|(topic, old)| view.viewpoint_summary(topic, old));
                 let outdated =
                     old.map(|own| view.part_to_remove(&own.spot, own.value.guid)).transpose()?;
-                Ok::<_, PodError>(Step { folder: folder(*guid)?, issue: issue.clone(), outdated })
+                Ok::<_, PodError>(Step {
+                    folder: folder(*guid)?,
+                    issue: issue.clone(),
+                    outdated,
+                    written: last.map(|own| own.description),
+                })
             };
             let steps = wanted.iter().map(step).collect::<Result<Vec<_>, _>>()?;
             Ok((
@@ -214,7 +228,7 @@ impl Pair<'_> {
 impl Step {
     fn take(&self, edit: &Edit<'_>) -> Result<(), PodError> {
         let (writer, spot) = (Writer::new(edit, &self.folder)?, &self.folder.topic);
-        let mut is_closed_now = false;
+        let mut comment = None;
         match (&self.issue, edit.snapshot.has(&spot.path)?) {
             (None, false) => {}
             (Some(issue), false) => {
@@ -222,18 +236,27 @@ impl Step {
             }
             (issue, true) => {
                 writer.update(spot, &Preconditions::default(), |own: &mut Topic| {
-                    is_closed_now = issue.is_none() && own.is_open();
+                    let is_ours =
+                        self.written.is_none_or(|written| written == digest_of(&own.description));
+                    match issue {
+                        Some(new) if is_ours => own.description.clone_from(&new.topic.description),
+                        Some(new) => comment.clone_from(&new.topic.description),
+                        None => {
+                            comment = own
+                                .is_open()
+                                .then(|| "The latest check no longer finds this.".into())
+                        }
+                    }
                     if own.is_open() != issue.is_some() {
                         own.topic_status =
                             Some(if issue.is_some() { "Open" } else { "Closed" }.into());
                     }
-                    issue.iter().for_each(|new| own.description = new.topic.description.clone());
+
                     Ok(())
                 })?
             }
         }
-        if is_closed_now {
-            let text = "The latest check no longer finds this.".into();
+        if let Some(text) = comment {
             writer.add_comment(&Comment {
                 guid: Guid::random(),
                 text,
@@ -257,4 +280,8 @@ impl Step {
 fn stored(mut check: Check) -> Value {
     check.keep_of_each_list(MAX_LISTED);
     json!(check)
+}
+
+fn digest_of(value: &impl Serialize) -> u64 {
+    xxhash_rust::xxh3::xxh3_64(json!(value).to_string().as_bytes())
 }

@@ -28,6 +28,8 @@ pub struct Raised {
     pub viewpoint: Option<Guid>,
     /// Of all that we wrote.
     pub digest: u64,
+    /// Of the description alone, to tell when a person has rewritten it.
+    pub description: u64,
 }
 
 impl CheckTopics {

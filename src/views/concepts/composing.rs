@@ -246,12 +246,17 @@ impl<'a> Composer<'a> {
 }
 
 /// For each branch of a template, the last attribute rule before it branches again, with a RuleID.
+/// Beside branches that lead to other instances, a plain attribute such as `PredefinedType` is a detail.
 fn ends(template: &Template) -> Vec<(&Rule, String)> {
     fn next<'a>(rule: &&'a Rule) -> Option<&'a Rule> {
         rule.children.iter().exactly_one().ok()?.children.iter().exactly_one().ok()
     }
-    let ends =
-        template.rules.iter().filter_map(|own| std::iter::successors(Some(own), next).last());
+    let leads_on = |rule: &Rule| {
+        rule.children.iter().any(|own| !own.children.is_empty() || !own.references.is_empty())
+    };
+    let has_depth = template.rules.iter().any(leads_on);
+    let branches = template.rules.iter().filter(|own| leads_on(own) || !has_depth);
+    let ends = branches.filter_map(|own| std::iter::successors(Some(own), next).last());
     ends.map(|own| (own, rule_id(own.id.as_ref().unwrap_or(&format!("Its{}", own.name))))).collect()
 }
 

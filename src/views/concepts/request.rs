@@ -11,7 +11,13 @@ use std::sync::LazyLock;
 const MAX_NAMES: usize = 1000;
 const MAX_WORDS_IN_A_NAME: usize = 5;
 /// A single plain word stands for an object, or for one of these. Most other classes are common words too.
-const RESOURCES: [(&str, &str); 14] = [
+const RESOURCES: [(&str, &str); 20] = [
+    ("duct", "IfcDuctSegment"),
+    ("pipe", "IfcPipeSegment"),
+    ("cable", "IfcCableSegment"),
+    ("classified", "IfcClassificationReference"),
+    ("pset", "IfcPropertySet"),
+    ("qto", "IfcElementQuantity"),
     ("material", "IfcMaterial"),
     ("classification", "IfcClassificationReference"),
     ("property", "IfcPropertySingleValue"),
@@ -155,12 +161,7 @@ impl Request {
                     attribute.into_iter().for_each(|own| add(plain_attributes, own));
                 }
                 (None, Some(attribute)) => add(plain_attributes, attribute),
-                (None, None)
-                    if count == 1
-                        && written.starts_with("Ifc")
-                        && written.len() > 3
-                        && !written.ends_with(char::is_numeric) =>
-                {
+                (None, None) if count == 1 && is_misspelt_entity(&joined) => {
                     return Err(unknown("entity", written, &joined, &NAMES.entities));
                 }
                 (None, None) => continue,
@@ -169,6 +170,14 @@ impl Request {
         }
         Ok(1)
     }
+}
+
+/// Rather than the name of a schema or a program.
+fn is_misspelt_entity(word: &str) -> bool {
+    word.starts_with("ifc")
+        && word.len() > 5
+        && !word.ends_with(char::is_numeric)
+        && NAMES.entities.keys().any(|own| strsim::osa_distance(own, word) <= 1 + word.len() / 12)
 }
 
 fn entity(word: &str, is_plain: bool) -> Option<&'static str> {

@@ -230,7 +230,11 @@ fn classification(
     let words = |own: &Instance<'_>| {
         let [code, system] = [own.classification_code(), own.classification_system()]
             .map(|own| own.map(|own| quoted(&own)));
-        format!("{} in {}", code.unwrap_or("no code".into()), system.unwrap_or("no system".into()))
+        format!(
+            "{} in {}",
+            code.unwrap_or("an entry without a code".into()),
+            system.unwrap_or("an unnamed system".into())
+        )
     };
     let meets = |own: &&Instance<'_>| {
         system.is_none_or(|wanted| {

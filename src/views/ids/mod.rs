@@ -18,6 +18,7 @@ use serde_json::{Value, json};
 pub struct Ids {
     title: String,
     specifications: Vec<Specification>,
+    advice: Vec<String>,
 }
 
 struct Specification {
@@ -103,7 +104,11 @@ impl Ids {
     }
 
     fn warnings(&self) -> Vec<String> {
-        self.specifications.iter().filter_map(|own| own.slip.clone()).collect()
+        self.specifications
+            .iter()
+            .filter_map(|own| own.slip.clone())
+            .chain(self.advice.clone())
+            .collect()
     }
 }
 
@@ -126,12 +131,15 @@ impl Specification {
             is_mandatory: true,
             ..Requirement::default()
         };
-        let verb =
-            if self.cardinality == Cardinality::Prohibited { "has none" } else { "has some" };
-        let presence = stated(format!("The model {verb} of: {}", self.subjects()), None);
         if let Some(slip) = &self.slip {
-            return vec![presence.settled(Outcome::NotEvaluable, slip)];
+            return vec![
+                stated("The whole specification".into(), None).settled(Outcome::NotEvaluable, slip),
+            ];
         }
+        let amount =
+            if self.cardinality == Cardinality::Prohibited { "nothing" } else { "something" };
+        let presence =
+            stated(format!("The model must have {amount} with {}", self.subjects()), None);
         let applicable = self.applicable(context);
         let all =
             |judgement: Judgement| applicable.iter().map(move |&own| (own, judgement.clone()));

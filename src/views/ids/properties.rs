@@ -2,7 +2,7 @@
 
 use super::Property;
 use super::facets::Found;
-use super::restriction::has_meaning;
+use super::restriction::{Restriction, has_meaning};
 use super::wording::spelled;
 use crate::ifc::{self, Instance, PropertyShape, Reading, Units};
 use crate::views::checking::{listed, quoted};
@@ -22,7 +22,17 @@ impl Property {
             if !properties.values().any(is_set) {
                 lacking.get_or_insert_with(|| match properties.keys().next() {
                     Some(name) => format!("{} in {} has no value", quoted(name), quoted(set)),
-                    None => format!("{} has no property {}", quoted(set), self.name),
+                    None => {
+                        let sets =
+                            all_sets(instance).filter(|own| name_of(*own).as_ref() == Some(set));
+                        let members = sets.filter_map(Instance::property_members).flatten();
+                        format!(
+                            "{} has no property {}{}",
+                            quoted(set),
+                            self.name,
+                            misspelt(&self.name, members)
+                        )
+                    }
                 });
             }
             for (name, readings) in properties.iter().filter(|own| is_set(own.1)) {
@@ -39,7 +49,11 @@ impl Property {
         match (lacking, found) {
             (Some(reason), _) => Found::Nothing(reason),
             (None, Some(place)) => Found::Match(place.into()),
-            (None, None) => Found::Nothing(format!("it has no property set {}", self.set)),
+            (None, None) => Found::Nothing(format!(
+                "it has no property set {}{}",
+                self.set,
+                misspelt(&self.set, all_sets(instance))
+            )),
         }
     }
 
@@ -58,21 +72,15 @@ impl Property {
                 self.data_type.unwrap_or_default()
             ));
         }
-        let is_met = self.value.as_ref().is_none_or(|wanted| typed().any(|own| wanted.allows(own)));
-        (!is_met).then(|| format!("is {}", listed(typed().map(spelled), "and")))
+        let wanted = self.value.as_ref().filter(|wanted| !typed().any(|own| wanted.allows(own)))?;
+        let misfit = typed().find_map(|own| wanted.misfit(own)).map(|own| format!(", and {own}"));
+        Some(format!("is {}{}", listed(typed().map(spelled), "and"), misfit.unwrap_or_default()))
     }
 
     /// An occurrence's own properties replace its type's.
     fn sets<'m>(&self, instance: Instance<'m>, units: &Units) -> Sets<'m> {
-        let of_profile = instance.referrers("IfcProfileProperties", "ProfileDefinition");
-        let all = instance
-            .type_object()
-            .into_iter()
-            .chain([instance])
-            .flat_map(Instance::property_sets)
-            .chain(of_profile);
         let mut sets = Sets::new();
-        for set in all {
+        for set in all_sets(instance) {
             let attributes = set.attributes();
             let Some(name) = attributes.text("Name").filter(|own| self.set.allows_text(own)) else {
                 continue;
@@ -97,6 +105,27 @@ impl Property {
         }
         sets
     }
+}
+
+fn all_sets(instance: Instance<'_>) -> impl Iterator<Item = Instance<'_>> {
+    let of_profile = instance.referrers("IfcProfileProperties", "ProfileDefinition");
+    let owners = instance.type_object().into_iter().chain([instance]);
+    owners.flat_map(Instance::property_sets).chain(of_profile)
+}
+
+fn name_of(instance: Instance<'_>) -> Option<Cow<'_, str>> {
+    instance.attributes().text("Name")
+}
+
+/// Names one that differs only in letter case, spaces or signs, as the end of a sentence.
+fn misspelt<'m>(wanted: &Restriction, others: impl Iterator<Item = Instance<'m>>) -> String {
+    fn letters(text: &str) -> impl Iterator<Item = char> {
+        text.chars().filter(|own| own.is_alphanumeric()).flat_map(char::to_lowercase)
+    }
+    let near = wanted
+        .simple()
+        .and_then(|wanted| others.filter_map(name_of).find(|own| letters(own).eq(letters(wanted))));
+    near.map(|own| format!(", but one that is spelt {}", quoted(&own))).unwrap_or_default()
 }
 
 fn readings(shape: PropertyShape<'_>) -> Option<Vec<Reading<'_>>> {

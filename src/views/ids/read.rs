@@ -51,6 +51,8 @@ struct Reader {
     patterns: Patterns,
     /// The first in the current specification.
     slip: Option<String>,
+    /// Of what is valid, but hardly what its author meant.
+    advice: Vec<String>,
 }
 
 impl Ids {
@@ -72,6 +74,7 @@ impl Ids {
         Ok(Self {
             title: top.child("info").and_then(|own| own.text("title")).unwrap_or_default().into(),
             specifications,
+            advice: reader.advice,
         })
     }
 }
@@ -112,8 +115,16 @@ impl Reader {
     fn demand(&mut self, element: &Element) -> Result<Demand, Refusal> {
         let cardinality = chosen(element, "cardinality", &CARDINALITIES)?
             .map_or_else(|| occurrences(element), Ok)?;
+        let facet = self.facet(element)?;
+        if matches!(&facet, Facet::Property(own) if cardinality == Cardinality::Prohibited && own.set.simple().is_none())
+        {
+            self.advise(
+                element,
+                "this prohibition fails only where every matching set has the property",
+            );
+        }
         Ok(Demand {
-            facet: self.facet(element)?,
+            facet,
             cardinality,
             instructions: element.attribute("instructions").map(String::from),
         })
@@ -176,13 +187,29 @@ impl Reader {
         });
         // A list may name more than any one schema has.
         let causes: Vec<_> = causes.collect();
-        let is_miscased = |own: &&String| own.starts_with("IDS");
-        let cause =
-            causes.iter().flatten().find(is_miscased).or_else(|| {
-                causes.first()?.as_ref().filter(|_| causes.iter().all(Option::is_some))
-            });
-        cause.cloned().into_iter().for_each(|cause| self.note(element, cause));
+        let is_hopeless = causes.iter().all(Option::is_some);
+        for cause in causes.into_iter().flatten() {
+            match is_hopeless || cause.starts_with("IDS") {
+                true => self.note(element, cause),
+                false => self.advise(element, &cause),
+            }
+        }
+        let is_abstract = |name: &&String| {
+            let mut known =
+                Release::ALL.iter().filter_map(|own| own.schema().entity(name)).peekable();
+            known.peek().is_some() && known.all(|own| own.is_abstract)
+        };
+        for own in name.enumeration.iter().filter(is_abstract) {
+            self.advise(
+                element,
+                &format!("{own} is abstract, and in IDS a class does not include its subclasses"),
+            );
+        }
         Ok(Class { name, predefined_type: self.optional(element, "predefinedType")? })
+    }
+
+    fn advise(&mut self, element: &Element, advice: &str) {
+        self.advice.push(format!("line {}: {advice}", element.line));
     }
 
     fn data_type(&mut self, element: &Element, name: &str) -> Option<&'static str> {

@@ -74,6 +74,23 @@ impl Restriction {
         }
     }
 
+    /// Where the rule is at fault: no value of this kind can meet it.
+    pub fn misfit(&self, reading: &Reading<'_>) -> Option<&'static str> {
+        let lists_none = |fits: &dyn Fn(&str) -> bool| {
+            !self.enumeration.is_empty() && !self.enumeration.iter().any(|own| fits(own.trim()))
+        };
+        let (is_number, is_truth) = (reading.value.as_number().is_some(), is_truth_value(reading));
+        if (is_number || is_truth) && !self.patterns.is_empty() {
+            Some("in IDS a pattern matches only text")
+        } else if is_number && lists_none(&|own| own.parse::<f64>().is_ok()) {
+            Some("the rule must write a number with digits and a point")
+        } else if is_truth && lists_none(&|own| matches!(own, "true" | "false" | "1" | "0")) {
+            Some("the rule must write true or false, in lower case")
+        } else {
+            None
+        }
+    }
+
     fn has_in_range(&self, number: f64) -> bool {
         self.is_within(|limit| number.partial_cmp(&limit.parse().ok()?))
     }

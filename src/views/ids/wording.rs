@@ -44,7 +44,7 @@ impl Display for Facet {
                 let data_type = own.data_type.map(|own| format!(" as {own}")).unwrap_or_default();
                 write!(
                     out,
-                    "the property {} in {}{data_type}{}",
+                    "the property {} in a set {}{data_type}{}",
                     own.name,
                     own.set,
                     after("with the value ", &own.value)
@@ -106,7 +106,7 @@ pub fn spelled(reading: &Reading<'_>) -> String {
         (_, Some((own, si))) if own != si => {
             let unit =
                 reading.unit.as_ref().and_then(|own| own.name.as_deref()).unwrap_or_default();
-            format!("{si} in SI units ({own} {})", unit.to_lowercase())
+            format!("{si} in SI units ({own} {})", unit.to_lowercase().replace('_', " "))
         }
         (_, Some((own, _))) => own.to_string(),
         _ => reading.value.to_string(),

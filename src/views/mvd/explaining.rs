@@ -17,12 +17,12 @@ impl Condition {
     /// `should_hold` is what was asked, and what is not so.
     pub fn explain(&self, instance: Instance<'_>, census: &Census, should_hold: bool) -> String {
         if self.sources().is_empty() {
-            let met = if should_hold {
-                "it does not meet the constraints of the template"
-            } else {
-                "it has what the concept describes"
+            return match should_hold {
+                true => {
+                    self.gap(instance).ok().flatten().unwrap_or_else(|| self.unmet_constraints())
+                }
+                false => "it has what the concept describes".into(),
             };
-            return self.gap(instance).ok().flatten().filter(|_| should_hold).unwrap_or(met.into());
         }
         self.reason(&self.rules, instance, census, should_hold).1
     }
@@ -91,6 +91,9 @@ impl Condition {
                 rows = meeting;
                 continue;
             }
+            if let (0, Some(gap)) = (place, self.gap_before(expression, instance)) {
+                return (0, format!("it has no {gap}"));
+            }
             let found = match expression {
                 Expression::Term(term)
                     if term.left.metric != Metric::Exists && term.left.metric != Metric::Unique =>
@@ -112,7 +115,25 @@ impl Condition {
             };
             return (place, format!("{context}{}{found}", phrase(expression, true)));
         }
-        (0, "it does not meet the constraints of the template".into())
+        (0, self.unmet_constraints())
+    }
+
+    /// For a term that asks only that something exists: where the way to it ends.
+    fn gap_before(&self, expression: &Expression, instance: Instance<'_>) -> Option<String> {
+        let Expression::Term(term) = expression else { return None };
+        let mut branches = self.template.root.children.iter();
+        let branch = branches.find(|own| own.leads_to(&term.left.steps));
+        gap_along(
+            branch.filter(|_| term.left.metric == Metric::Exists && is_affirmed(term))?,
+            instance,
+            instance,
+        )
+        .ok()?
+    }
+
+    fn unmet_constraints(&self) -> String {
+        let constraints = self.template.constraints.iter().map(|own| words(&own.expression));
+        format!("it has nothing that fits the template, in which {}", listed(constraints, "and"))
     }
 }
 
@@ -188,7 +209,7 @@ fn term_phrase(term: &Term, is_demand: bool) -> String {
         (_, false, _) => "more than ",
         _ => "",
     };
-    let is_affirmed = right.to_ascii_uppercase().starts_with("\"T") == has(Equal);
+    let is_affirmed = is_affirmed(term);
     let verb = if is_demand { "must be" } else { "is" };
     match term.left.metric {
         Metric::Value => format!("{name} {verb} {relation}{right}"),
@@ -201,4 +222,9 @@ fn term_phrase(term: &Term, is_demand: bool) -> String {
             format!("{name} {verb} {}", if is_affirmed { "unique" } else { "repeated" })
         }
     }
+}
+
+fn is_affirmed(term: &Term) -> bool {
+    matches!(&term.right, Benchmark::Literal(text) if text.starts_with(['T', 't']))
+        == term.relation.contains(&Equal)
 }

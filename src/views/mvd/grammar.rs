@@ -116,7 +116,9 @@ impl<'a> Parser<'a> {
             Some(steps) => steps?,
             None if name == "SELF" || (name.is_empty() && metric.is_some()) => Vec::new(),
             None if name.is_empty() => return Err(self.expected("a RuleID")),
-            None => return Err(format!("its template has no RuleID {name:.80}")),
+            None => {
+                return Err(format!("its template has no RuleID {:.80}", phrase.unwrap_or(name)));
+            }
         };
         Ok(Operand { name: name.into(), steps, metric: metric.unwrap_or(Metric::Value) })
     }

@@ -90,7 +90,14 @@ fn names_are_found_in_prose_and_in_a_table() {
             "IsDefinedBy RelatingPropertyDefinition Name Quantities"
         ]
     );
-    assert_eq!(found("in IFC4 or Ifc4x3\nan IfcWal").unwrap_err().line, Some(2));
+    assert_eq!(
+        found("in IFC4 or Ifc4x3, for IfcTester\nIFCWALL;IFCWAL").unwrap_err().line,
+        Some(2)
+    );
+    assert_eq!(
+        found("Ducts shall be classified, with Pset_Own").unwrap()[0],
+        "IfcDuctSegment IfcClassificationReference IfcPropertySet"
+    );
 }
 
 #[test]

@@ -189,3 +189,33 @@ fn a_specification_can_require_or_prohibit_what_it_applies_to_and_selects_that()
     );
     assert_eq!(Vec::from_iter(part.instances_of("IfcWall").map(|own| own.id())), [10, 12]);
 }
+
+#[test]
+fn a_failure_tells_of_a_near_name_and_of_a_rule_that_nothing_can_meet() {
+    let first =
+        |requirement: String| failures(&in_millimetres(), &ids(ALL_WALLS, &requirement)).remove(0);
+    for (requirement, end) in [
+        (property("Is external", "", ""), "but one that is spelt IsExternal"),
+        (property("Width", "", "").replace("Common", "COMMON"), "but one that is spelt Common"),
+        (property("IsExternal", "", "<<TRUE>>"), "true or false, in lower case"),
+        (property("Width", "", "<<0,3>>"), "with digits and a point"),
+        (property("Width", "", "{{pattern=0.3}}"), "a pattern matches only text"),
+    ] {
+        let reason = first(requirement);
+        assert!(reason.ends_with(end), "{reason}");
+    }
+}
+
+#[test]
+fn what_is_valid_but_hardly_meant_gets_a_warning() {
+    let classes = "<entity><name>{{enumeration=IFCWALL;enumeration=IFCWAL;enumeration=IFCELEMENT}}</name></entity>";
+    let anywhere =
+        property("Price", "cardinality=\"prohibited\"", "").replace("<<Common>>", "{{pattern=.*}}");
+    let warnings = checked(&in_millimetres(), &ids(classes, &anywhere)).warnings;
+    assert_eq!(warnings.len(), 3);
+    for (warning, words) in
+        warnings.iter().zip(["nearest is IfcWall", "is abstract", "every matching set"])
+    {
+        assert!(warning.contains(words), "{warning}");
+    }
+}

@@ -69,3 +69,11 @@ fn a_rule_that_cannot_be_evaluated_is_no_pass_even_if_negated() {
         assert!(own.not_evaluable[0].reason.contains("no RuleID Colour"));
     }
 }
+
+#[test]
+fn what_must_exist_is_named_by_the_way_to_it() {
+    assert_eq!(
+        reasons(&group("and", &[rule("Property[Exists]=TRUE")]), ""),
+        ["C: it has no IsDefinedBy of the class IfcRelDefinesByProperties"]
+    );
+}

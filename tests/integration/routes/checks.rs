@@ -158,6 +158,23 @@ fn the_pods_concepts_are_searched_ranked_and_composed_by_those_who_may_read_them
     let report = ada.get(&at(DERIVED, "views/doors.mvdxml/report")).json();
     assert_eq!(
         report["check"]["requirements"][0]["failures"][6]["reason"],
-        "ItsDescription must be given"
+        "it has no Description"
     );
+}
+
+#[test]
+fn a_slip_in_the_rules_closes_no_topic_and_a_persons_description_stays() {
+    let server = Server::with_house();
+    let (office, bcf) = (&server.office, server.office.bcf("3.0"));
+    put(office, RULES, HANDOVER);
+    check(office, true);
+    let topic = format!("/topics/{}", bcf.column("/topics", "guid").concat());
+    put(office, RULES, &HANDOVER.replacen("IFCWALL\"", "IfcWall\"", 1));
+    assert_eq!(bcf.column("/topics", "topic_status"), ["Open"]);
+
+    put(office, RULES, HANDOVER);
+    bcf.change(&topic, "description", "By Friday");
+    put(office, MODEL, &HOUSE.replace("'REI 90'", "'none'"));
+    assert_eq!(bcf.get(&topic)["description"], "By Friday");
+    assert!(bcf.column(&at(&topic, "/comments"), "comment").concat().starts_with("18 of 18 fail"));
 }
