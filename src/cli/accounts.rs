@@ -94,22 +94,19 @@ impl UserCommand {
             }
             Self::Disable(Target { name, data }) => {
                 print_from(&data, move |edit, _| {
-                    accounts::set_disabled(edit.transaction, &name, true)?;
-                    close_channels(edit, &name).map(|()| format!("Disabled {name}"))
+                    edit.set_account_disabled(&name, true).map(|()| format!("Disabled {name}"))
                 })
                 .await
             }
             Self::Enable(Target { name, data }) => {
                 print_from(&data, move |edit, _| {
-                    Ok(accounts::set_disabled(edit.transaction, &name, false)
-                        .map(|()| format!("Enabled {name}"))?)
+                    edit.set_account_disabled(&name, false).map(|()| format!("Enabled {name}"))
                 })
                 .await
             }
             Self::Reset(Target { name, data }) => {
                 print_from(&data, move |edit, base| {
-                    accounts::reset(edit.transaction, &name)?;
-                    close_channels(edit, &name)?;
+                    edit.reset_account(&name)?;
                     password_link(edit, base, &name)
                 })
                 .await
@@ -161,7 +158,8 @@ impl TokenCommand {
                 print_from(&data, move |edit, _| {
                     match id {
                         Some(id) => accounts::revoke(edit.transaction, &name, &id)?,
-                        None => close_channels(edit, &name)
+                        None => edit
+                            .close_channels_of(&name)
                             .and(Ok(accounts::revoke_all(edit.transaction, &name)?))?,
                     }
                     Ok("Revoked".into())
@@ -206,10 +204,6 @@ fn full_name(text: &str) -> Result<String, &'static str> {
 fn password_link(edit: &Edit<'_>, base: &str, name: &str) -> Result<String, PodError> {
     let link = accounts::create_password_link(edit.transaction, name)?;
     Ok(format!("This link sets the password, once and within a week:\n{base}{link}"))
-}
-
-fn close_channels(edit: &Edit<'_>, name: &str) -> Result<(), PodError> {
-    Ok(edit.transaction.delete_channels_of(&edit.pods.base.web_id(name))?)
 }
 
 fn account_line(account: &Account, base: &str) -> String {

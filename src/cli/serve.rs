@@ -100,6 +100,7 @@ impl Started {
 async fn set_up(pods: &Arc<Pods>, office: String) -> Result<(String, String), PodError> {
     let commit = pods.edit(&Agent::ANONYMOUS, move |edit| {
         edit.transaction.set_setting(BASE_URL_SETTING, edit.pods.base.as_str())?;
+        edit.transaction.set_setting(accounts::OWNER_SETTING, &office)?;
         if edit.snapshot.account(&office)?.is_none() {
             edit.add_account_with_pod(&office, &Profile::default())?;
         }

@@ -27,7 +27,7 @@ Ask for its walls:
   curl -H \"Authorization: Bearer $TOKEN\" -H 'Accept: text/csv' {project}/sparql \\
     --data-urlencode 'query=SELECT ?wall {{ ?wall a <https://pi.pauwel.be/voc/buildingelement#Wall> }}'
 
-To sign in to Solid apps, set the owner's password. This link works once, within a week:
+To use the app at {base}/app/, set the owner's password. This link works once, within a week:
 
   {base}{password_link}
 

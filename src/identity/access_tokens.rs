@@ -1,6 +1,7 @@
 //! From a request's credentials to a WebID ([Solid-OIDC, 8 and 9](https://solidproject.org/TR/oidc#resource)).
 
 use super::jwt::{CLOCK_SKEW_SECONDS, Jwt, now_seconds};
+use super::provider::own_app_id;
 use super::secrets::{BCF_TOKEN_PREFIX, PERSONAL_TOKEN_PREFIX};
 use super::{Agent, Api, Identity};
 use crate::store::{CredentialKind, StoreError};
@@ -83,6 +84,27 @@ impl Identity {
             }
             _ => Err(refusal("must follow `Bearer` or `DPoP` in the Authorization header")),
         }
+    }
+
+    /// The account that these credentials may manage. Any other app could turn its hour of access
+    /// into a token that lasts, so only a personal token and the server's own app may.
+    pub async fn managed_account(
+        &self,
+        presented: Presented<'_>,
+    ) -> Result<Option<String>, TokenError> {
+        let token = presented.authorization.split_once(' ').unwrap_or_default().1.trim();
+        let agent = self.authenticate(presented).await?;
+        if !token.starts_with(PERSONAL_TOKEN_PREFIX) {
+            let grant = self.verified(token).await?.grant.clone().unwrap_or_default();
+            let grant = self
+                .store
+                .catalog
+                .read(|snapshot| snapshot.credential(CredentialKind::Grant, &grant))?;
+            return Ok(grant
+                .filter(|own| own.details["client"] == own_app_id(&self.base))
+                .and_then(|own| own.account));
+        }
+        Ok(agent.web_id().and_then(|own| self.base.path_of(own)).map(|own| own.pod().into()))
     }
 
     fn holder_of(&self, kind: CredentialKind, token: &str) -> Result<Agent, TokenError> {

@@ -8,6 +8,8 @@ const MAX_NAME_LENGTH: usize = 63;
 /// An account's name is its pod's, and these paths are the server's.
 const RESERVED_NAMES: [&str; 5] = ["app", "bcf", "foundation", "healthz", "metrics"];
 const PASSWORD_LINK_LIFETIME: Duration = Duration::from_hours(7 * 24);
+/// The account that the first start makes, which may manage the others.
+pub const OWNER_SETTING: &str = "owner";
 pub const PASSWORD_PAGE: &str = "/.account/password";
 
 /// All that lets someone act as an account without its password.
@@ -58,6 +60,20 @@ pub fn add(transaction: &Transaction<'_>, name: &str) -> Result<(), AccountError
 
 pub fn find(snapshot: &Snapshot<'_>, name: &str) -> Result<Account, AccountError> {
     snapshot.account(name)?.ok_or_else(|| AccountError::Unknown(name.into()))
+}
+
+pub fn is_owner(snapshot: &Snapshot<'_>, name: &str) -> Result<bool, StoreError> {
+    Ok(snapshot.setting(OWNER_SETTING)?.is_some_and(|owner| owner == name))
+}
+
+pub fn create_named_token(
+    transaction: &Transaction<'_>,
+    name: &str,
+    purpose: &str,
+) -> Result<Issued, AccountError> {
+    let token =
+        Credential { details: serde_json::json!({ "name": purpose }), ..draft(transaction, name)? };
+    Ok(secrets::issue(transaction, CredentialKind::PersonalToken, token)?)
 }
 
 /// A personal token, or the credentials of a client that acts as the account.

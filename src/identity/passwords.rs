@@ -61,17 +61,26 @@ impl Identity {
         link.and_then(|link| link.account).ok_or(PasswordError::DeadLink)
     }
 
+    /// An account without a password signs in otherwise, and gets its first by a link.
+    pub async fn change_password(
+        &self,
+        name: &str,
+        current: &str,
+        new: &str,
+    ) -> Result<(), PasswordError> {
+        let name = self.check_password(name, current).await?;
+        let password_hash = Some(hashed(new).await?);
+        let commit = self.store.catalog.write(move |transaction| {
+            let account = accounts::find(transaction, &name).map_err(|_| PasswordError::Wrong)?;
+            Ok(transaction.save_account(&Account { password_hash, ..account })?)
+        });
+        commit.await
+    }
+
     /// Uses the link up, and returns the account's name.
     pub async fn set_password(&self, token: &str, password: &str) -> Result<String, PasswordError> {
         let name = self.account_of_password_link(token)?;
-        if !LENGTHS.contains(&password.chars().count()) {
-            return Err(PasswordError::Unsuitable);
-        }
-        let hash = slowly(password, |password| {
-            Argon2::default().hash_password(password).map(|hash| hash.to_string())
-        });
-        let password_hash =
-            Some(hash.await?.map_err(|error| StoreError::Failed(error.to_string()))?);
+        let password_hash = Some(hashed(password).await?);
         let (token, own_name) = (token.to_owned(), name.clone());
         let commit = self.store.catalog.write(move |transaction| {
             let link = transaction
@@ -86,6 +95,16 @@ impl Identity {
         self.throttle.forgive(&name);
         Ok(name)
     }
+}
+
+async fn hashed(password: &str) -> Result<String, PasswordError> {
+    if !LENGTHS.contains(&password.chars().count()) {
+        return Err(PasswordError::Unsuitable);
+    }
+    let hash = slowly(password, |password| {
+        Argon2::default().hash_password(password).map(|hash| hash.to_string())
+    });
+    Ok(hash.await?.map_err(|error| StoreError::Failed(error.to_string()))?)
 }
 
 /// The password is normalised, as keyboards differ in how they make an umlaut.

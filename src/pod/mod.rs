@@ -4,6 +4,7 @@
 //! [`Pods::query`], as an agent. The server's own work goes through [`Pods::edit`].
 
 mod access;
+mod accounts;
 mod acl;
 mod acl_holders;
 mod caches;
@@ -16,7 +17,6 @@ mod evaluation;
 mod grants;
 mod groups;
 mod modes;
-mod new_pod;
 mod patch;
 mod preconditions;
 mod profile;

@@ -31,9 +31,12 @@ pub fn traits(path: &ResourcePath) -> Traits {
             ),
             ..plain
         },
-        Area::Feed | Area::Status | Area::Sharing | Area::Index { .. } | Area::Concepts { .. } => {
-            Traits { read_only: Some("the server makes this"), ..plain }
-        }
+        Area::Feed
+        | Area::Status
+        | Area::Relay
+        | Area::Sharing
+        | Area::Index { .. }
+        | Area::Concepts { .. } => Traits { read_only: Some("the server makes this"), ..plain },
         Area::External => Traits {
             read_only: Some(
                 "replicas are read-only; only their owner changes them, and private/needs/ chooses them",

@@ -44,6 +44,8 @@ pub enum Area {
     Feed,
     /// How current each partner's data is.
     Status,
+    /// Fetches partners' resources for a browser.
+    Relay,
     /// Something in `local/imports/`.
     Imports,
     /// `local/views/` or something in it, with the part after that.
@@ -99,6 +101,7 @@ impl Place {
             "partners" => Area::Roster,
             "feed" => Area::Feed,
             "status" => Area::Status,
+            "relay" => Area::Relay,
             "sharing" => Area::Sharing,
             "concepts" => Area::Concepts { name: String::new() },
 

@@ -1,15 +1,17 @@
 //! The public documents outside the pods.
 
+use super::app::signposts;
 use super::problem::{Problem, answering};
-use super::{Routes, Shared, represent};
+use super::{Routes, Shared, headers, represent};
+use crate::identity::BaseUrl;
 use crate::notifications::{ChannelType, NOTIFICATION_CONTEXT};
 use crate::pod::PodError;
 use crate::rdf::vocab::{BIMPOD_TURTLE, pim};
 use axum::extract::{Path, State};
 use axum::http::StatusCode;
-use axum::http::header::{ALLOW, CONTENT_TYPE};
+use axum::http::header::{ALLOW, CONTENT_TYPE, VARY};
 use axum::http::request::Parts;
-use axum::response::Response;
+use axum::response::{IntoResponse, Response};
 use axum::routing::get;
 use serde_json::json;
 
@@ -34,10 +36,20 @@ pub fn routes() -> Routes {
         .route(&format!("{STORAGE_DESCRIPTIONS}{{pod}}"), get(storage_description).options(options))
 }
 
-async fn welcome(State(services): Shared) -> String {
+async fn welcome(State(services): Shared, request: Parts) -> Response {
     let base = &services.pods.base;
+    let mut response = match signposts::is_browser(&request.headers) {
+        true => signposts::welcome(base),
+        false => plain_welcome(base).into_response(),
+    };
+    headers::add(&mut response, VARY, "Accept");
+    response
+}
+
+fn plain_welcome(base: &BaseUrl) -> String {
     format!(
         "This is bimpod, a Solid pod server for building data.\n\n\
+         The app:         {base}/app/\n\
          A pod:           {base}/NAME/\n\
          Its projects:    {base}/NAME/projects/\n\
          SPARQL over it:  {base}/NAME/sparql\n\

@@ -1,6 +1,8 @@
 //! HTTP. A request for anything in a pod enters at [`dispatch`].
 
+mod account;
 mod advertise;
+mod app;
 mod authenticate;
 mod bcf;
 mod concepts;
@@ -12,6 +14,7 @@ mod jobs;
 mod negotiate;
 mod notifications;
 mod oidc;
+mod page;
 mod partners;
 mod problem;
 mod range;
@@ -73,7 +76,11 @@ struct Call<'a> {
 
 pub async fn serve(listener: TcpListener, services: Services) -> std::io::Result<()> {
     let for_apps = home::routes().merge(oidc::routes()).merge(notifications::routes());
-    let for_apps = for_apps.merge(foundation::routes()).merge(bcf::routes());
+    let for_apps = for_apps
+        .merge(foundation::routes())
+        .merge(bcf::routes())
+        .merge(app::routes())
+        .merge(account::routes());
     let cors = middleware::from_fn(|request, next: Next| {
         cors::allow(request, |request| next.run(request))
     });
@@ -142,6 +149,13 @@ async fn answer(
 /// All but plain reads are boxed, so that those do not pay for the others' large futures.
 async fn dispatch(call: &Call<'_>, body: &mut Body) -> Result<Response, Problem> {
     let is_read = matches!(call.request.method, Method::GET | Method::HEAD);
+    if is_read
+        && call.agent.web_id().is_none()
+        && app::signposts::is_browser(&call.request.headers)
+        && let Some(page) = app::signposts::for_resource(call)
+    {
+        return Ok(page);
+    }
     match (&call.request.method, Place::of(&call.path)) {
         (&Method::OPTIONS, _) => Ok(read::options(call)),
         (&Method::GET | &Method::HEAD | &Method::POST, Place::QueryEndpoint) => {
@@ -161,6 +175,9 @@ async fn dispatch(call: &Call<'_>, body: &mut Body) -> Result<Response, Problem>
         }
         (&Method::POST, Place::InProject { project, area: Area::Feed }) => {
             Box::pin(partners::graph_changes(call, project, body)).await
+        }
+        (_, Place::InProject { project, area: Area::Relay }) if is_read => {
+            Box::pin(partners::relay(call, project)).await
         }
         (_, Place::InProject { project, area: Area::Status }) if is_read => {
             Box::pin(partners::status(call, project)).await

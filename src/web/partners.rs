@@ -1,4 +1,4 @@
-//! A project's `feed` and `status`, and the header that marks stale data.
+//! A project's `feed`, `status` and `relay`, and the header that marks stale data.
 
 use super::{Call, Problem, headers, read, receive, stream};
 
@@ -7,9 +7,9 @@ use crate::project::in_background;
 use crate::project::partners::{
     FEED_TYPE, FeedRequest, GRAPH_TYPE, MAX_DIGEST_BYTES, graph_difference,
 };
-use crate::store::ResourcePath;
+use crate::store::{ResourcePath, StoredBody};
 use axum::body::Body;
-use axum::http::header::CONTENT_LENGTH;
+use axum::http::header::{ACCEPT, CONTENT_LENGTH, CONTENT_TYPE};
 use axum::http::{HeaderName, StatusCode};
 use axum::response::Response;
 use std::time::Duration;
@@ -59,6 +59,21 @@ pub async fn graph_changes(
 
 pub async fn status(call: &Call<'_>, project: ResourcePath) -> Result<Response, Problem> {
     read::made(call, "Status", call.federation.status(&call.agent, &project).await?).await
+}
+
+pub async fn relay(call: &Call<'_>, project: ResourcePath) -> Result<Response, Problem> {
+    let url = parameter(call, "url").unwrap_or_default();
+    let accept = headers::text(&call.request.headers, ACCEPT).unwrap_or("*/*");
+    let (reply, file) = call.federation.relay(&call.agent, &project, &url, accept).await?;
+    let size = file.metadata().map_err(PodError::from)?.len();
+    let mut response =
+        headers::response(StatusCode::OK, stream::stored(StoredBody::File(file), 0..size));
+    headers::mark_as_content(
+        &mut response,
+        reply.header(CONTENT_TYPE).unwrap_or("application/octet-stream"),
+    );
+    headers::add(&mut response, CONTENT_LENGTH, size);
+    Ok(response)
 }
 
 /// `stale` has the URL of each such partner's `local/`.

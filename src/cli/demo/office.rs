@@ -122,6 +122,7 @@ impl Office {
         let (Plan { pod, account, model: (model, _), .. }, base) = (self.plan, &self.pods.base);
         format!(
             "{pod}, with {model}
+  app          {base}/app/
   project      {}
   BCF server   {base}/
   sign in as   {account}, once you have set a password at {base}{}

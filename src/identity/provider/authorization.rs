@@ -1,6 +1,6 @@
 //! An app's request that a person sign in, up to the code that it gets for that.
 
-use super::{App, OAuthError, Parameters, Session, bcf};
+use super::{App, OAuthError, Parameters, Session, bcf, own_app_id};
 use crate::identity::{Api, Identity, jwt, secrets};
 use crate::store::{Credential, CredentialKind, StoreError};
 use serde_json::json;
@@ -115,7 +115,14 @@ impl Identity {
             state: parameters.get("state").map(Into::into),
             issuer: self.base.issuer(),
         };
-        Ok(Authorization { app, redirection, parameters })
+        let request = Authorization { app, redirection, parameters };
+        if request.app.id == own_app_id(&self.base) && !request.is_own_apps(&self.base) {
+            return Err(OAuthError::new(
+                "invalid_request",
+                "the redirect_uri is not the app's own",
+            ));
+        }
+        Ok(request)
     }
 
     pub fn has_consent(
@@ -123,6 +130,9 @@ impl Identity {
         request: &Authorization,
         session: &Session,
     ) -> Result<bool, StoreError> {
+        if request.is_own_apps(&self.base) {
+            return Ok(true);
+        }
         self.store.catalog.read(|snapshot| {
             let given = |offline| {
                 snapshot.credential_by_secret(
@@ -150,6 +160,7 @@ impl Identity {
         let code = json!({ "redirect_uri": get("redirect_uri"), "challenge": get("code_challenge"), "nonce": get("nonce"), "key": get("dpop_jkt") });
         let (consent, client) =
             (request.consent_key(session, request.is_offline()), request.app.id.clone());
+        let parent = request.is_own_apps(&self.base).then(|| session.id.clone());
         let commit = self.store.catalog.write(move |transaction| {
             if transaction.credential_by_secret(CredentialKind::Consent, &consent)?.is_none() {
                 secrets::issue_as(transaction, CredentialKind::Consent, consent, owned)?;
@@ -160,7 +171,7 @@ impl Identity {
             let grant = secrets::issue(
                 transaction,
                 CredentialKind::Grant,
-                Credential { details: grant, ..brief.clone() },
+                Credential { details: grant, parent, ..brief.clone() },
             )?;
             secrets::issue(
                 transaction,

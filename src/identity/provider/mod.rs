@@ -5,6 +5,7 @@ mod bcf;
 mod client_credentials;
 mod clients;
 mod code_grant;
+mod own_app;
 mod refresh_grant;
 mod revocation;
 mod sessions;
@@ -12,6 +13,7 @@ mod tokens;
 
 pub use authorization::Authorization;
 pub use clients::{App, ClientProof};
+pub use own_app::{OWN_APP, own_app_document, own_app_id};
 pub use sessions::{SESSION_LIFETIME, Session};
 pub use tokens::TokenRequest;
 

@@ -63,8 +63,16 @@ impl Call {
     }
 
     pub fn wants_authorization(&self) -> bool {
-        self.parameter("includeAuthorization")
-            .is_some_and(|value| value.eq_ignore_ascii_case("true"))
+        self.is_set("includeAuthorization")
+    }
+
+    /// Our own addition to the API: the resource's IRI, which tells the office that holds it.
+    pub fn wants_location(&self) -> bool {
+        self.is_set("includeLocation")
+    }
+
+    fn is_set(&self, flag: &str) -> bool {
+        self.parameter(flag).is_some_and(|value| value.eq_ignore_ascii_case("true"))
     }
 
     pub fn preconditions(&self) -> Preconditions {

@@ -118,6 +118,9 @@ async fn answer_with(call: &Arc<Call>, guid: Guid) -> Answer {
 
 fn comment(call: &Call, view: &View<'_>, topic: Guid, comment: &Comment, spot: &Spot) -> Value {
     let mut json = call.output(view).comment(comment, topic);
+    if call.wants_location() {
+        json["location"] = spot.iri.as_str().into();
+    }
     if call.wants_authorization() {
         json["authorization"] = json!({ "comment_actions": view.comment_actions(spot) });
     }

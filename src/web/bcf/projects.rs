@@ -24,7 +24,7 @@ pub async fn list(call: &Arc<Call>, _: &mut Body) -> Answer {
         let query = Query::parse(&call.parameters, NamedRow::PROJECT, &Directory::default())?;
         let rows = call.pods().inspect(&call.agent, |access| {
             let projects = issues::list_projects(access)?;
-            projects.iter().map(|found| Ok(NamedRow(project(access, found)?.0))).collect()
+            projects.iter().map(|found| Ok(NamedRow(project(call, access, found)?.0))).collect()
         })?;
         call.reply_list(query.apply(rows).into_iter().map(|row| row.0))
     })
@@ -33,8 +33,9 @@ pub async fn list(call: &Arc<Call>, _: &mut Body) -> Answer {
 
 pub async fn show(call: &Arc<Call>, _: &mut Body) -> Answer {
     call.blocking(|call| {
-        let (json, validators) =
-            call.pods().inspect(&call.agent, |access| project(access, &call.project(access)?))?;
+        let (json, validators) = call
+            .pods()
+            .inspect(&call.agent, |access| project(call, access, &call.project(access)?))?;
         call.reply(&json, Some(validators))
     })
     .await
@@ -84,11 +85,16 @@ pub async fn models(call: &Arc<Call>, _: &mut Body) -> Answer {
     .await
 }
 
-fn project(access: &Access<'_>, found: &Found) -> Result<(Value, Validators), PodError> {
+fn project(
+    call: &Call,
+    access: &Access<'_>,
+    found: &Found,
+) -> Result<(Value, Validators), PodError> {
     let (name, validators) = found.name(access)?;
     let actions = issues::project_actions(access, &found.local)?;
-    Ok((
-        json!({ "project_id": found.id, "name": name, "authorization": { "project_actions": actions } }),
-        validators,
-    ))
+    let mut json = json!({ "project_id": found.id, "name": name, "authorization": { "project_actions": actions } });
+    if call.wants_location() {
+        json["location"] = access.pods.base.url(&found.local).into();
+    }
+    Ok((json, validators))
 }

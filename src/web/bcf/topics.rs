@@ -104,6 +104,9 @@ async fn answer_with(call: &Arc<Call>, guid: Guid) -> Answer {
 
 fn topic(call: &Call, view: &View<'_>, row: &TopicRow<'_>) -> Value {
     let mut json = call.output(view).topic(row);
+    if let Some(placed) = call.wants_location().then(|| view.topic(row.topic.guid)).flatten() {
+        json["location"] = placed.spot.iri.as_str().into();
+    }
     if let Some(placed) = call.wants_authorization().then(|| view.topic(row.topic.guid)).flatten() {
         json["authorization"] =
             json!({ "topic_actions": view.topic_actions(&view.usual_folder(placed)) });

@@ -134,6 +134,9 @@ fn viewpoint(
 ) -> Result<Value, PodError> {
     let format_at = |location: &str| Some(view.file(location).ok()??.image_format());
     let mut json = call.output(view).viewpoint(&view.viewpoint(summary)?, format_at);
+    if call.wants_location() {
+        json["location"] = summary.spot.iri.as_str().into();
+    }
     if call.wants_authorization() && call.version == Version::V3_0 {
         json["authorization"] =
             json!({ "viewpoint_actions": view.viewpoint_actions(&summary.spot) });

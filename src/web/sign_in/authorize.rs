@@ -4,7 +4,9 @@
 
 use super::browser::{Browser, Reply};
 use super::{AUTHORIZE, Outcome, Refusal, pages};
-use crate::identity::provider::{App, Authorization, OAuthError, Parameters};
+use crate::identity::provider::{
+    App, Authorization, OAuthError, Parameters, own_app_document, own_app_id,
+};
 use crate::identity::{Agent, PasswordError};
 use crate::pod::Content;
 use axum::http::StatusCode;
@@ -97,6 +99,9 @@ async fn authorization(
 /// often cannot call itself.
 pub async fn find_app(browser: &Browser, id: &str) -> Result<App, OAuthError> {
     let pods = &browser.services.pods;
+    if id == own_app_id(&pods.base) {
+        return App::from_document(id, own_app_document(&pods.base));
+    }
     let Some(path) = pods.base.path_of(id) else { return browser.identity().app(id).await };
     let document = match pods.read(&Agent::ANONYMOUS, &path).map(|found| found.content) {
         Ok(Content::Stored { body, size: ..1_000_000, .. }) => body.into_bytes().ok(),

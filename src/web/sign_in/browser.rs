@@ -3,12 +3,9 @@
 use super::{Outcome, Refusal, pages};
 use crate::identity::provider::{Parameters, SESSION_LIFETIME, Session};
 use crate::identity::{Identity, secrets};
-use crate::web::{Services, headers, oidc};
+use crate::web::{Services, headers, oidc, page};
 use axum::body::Body;
-use axum::http::header::{
-    CACHE_CONTROL, CONTENT_SECURITY_POLICY, CONTENT_TYPE, COOKIE, LOCATION, ORIGIN,
-    REFERRER_POLICY, RETRY_AFTER, SET_COOKIE, X_CONTENT_TYPE_OPTIONS, X_FRAME_OPTIONS,
-};
+use axum::http::header::{COOKIE, LOCATION, ORIGIN, RETRY_AFTER, SET_COOKIE};
 use axum::http::request::Parts;
 use axum::http::{Method, StatusCode};
 use axum::response::Response;
@@ -18,9 +15,6 @@ use std::time::Duration;
 
 const SESSION: &str = "session";
 const FORM: &str = "form";
-/// No script runs on these pages, and no other page can frame them.
-const POLICY: &str =
-    "default-src 'none'; style-src 'unsafe-inline'; frame-ancestors 'none'; base-uri 'none'";
 
 pub enum Reply {
     Page(StatusCode, Markup),
@@ -146,17 +140,7 @@ impl Browser {
                 (StatusCode::SEE_OTHER, Markup::default(), Some((LOCATION, url)))
             }
         };
-        let mut response = headers::response(status, page.into_string());
-        for (name, value) in [
-            (CONTENT_TYPE, "text/html; charset=utf-8"),
-            (CONTENT_SECURITY_POLICY, POLICY),
-            (X_FRAME_OPTIONS, "DENY"),
-            (X_CONTENT_TYPE_OPTIONS, "nosniff"),
-            (REFERRER_POLICY, "same-origin"),
-            (CACHE_CONTROL, "no-store"),
-        ] {
-            headers::add(&mut response, name, value);
-        }
+        let mut response = page::response(status, page);
         for (name, value) in
             self.new_cookies.into_iter().map(|cookie| (SET_COOKIE, cookie)).chain(extra)
         {

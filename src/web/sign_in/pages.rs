@@ -3,9 +3,10 @@
 use super::browser::Browser;
 use super::{CONFIRM_SIGN_OUT, CONSENT, SIGN_IN, SSO};
 use crate::identity::accounts::PASSWORD_PAGE;
-use crate::identity::provider::{Authorization, Session};
+use crate::identity::provider::{Authorization, OWN_APP, Session};
 use crate::identity::{Api, BaseUrl};
-use maud::{DOCTYPE, Markup, PreEscaped, html};
+use crate::web::page::framed as page;
+use maud::{Markup, html};
 
 pub fn sign_in(browser: &mut Browser, request: &str, name: &str, fault: Option<&str>) -> Markup {
     let token = browser.form_token();
@@ -80,7 +81,8 @@ pub fn new_password(
 
 pub fn password_is_set(base: &BaseUrl, account: &str) -> Markup {
     let content = html! {
-        p { "You can now sign in to any Solid app." }
+        a.button href=(OWN_APP) { "Open the app" }
+        p { "You can also sign in to any Solid app." }
         dl {
             dt { "Provider" } dd { (base.issuer()) }
             dt { "Account" } dd { (account) }
@@ -103,21 +105,6 @@ pub fn confirm_sign_out(browser: &mut Browser, session: &Session, request: &str)
 
 pub fn notice(title: &str, text: &str) -> Markup {
     page(title, html! { p { (text) } })
-}
-
-fn page(title: &str, content: Markup) -> Markup {
-    html! {
-        (DOCTYPE)
-        html lang="en" {
-            head {
-                meta charset="utf-8";
-                meta name="viewport" content="width=device-width, initial-scale=1";
-                title { (title) " · bimpod" }
-                style { (PreEscaped(include_str!("style.css"))) }
-            }
-            body { main { p.brand { "bimpod" } h1 { (title) } (content) } }
-        }
-    }
 }
 
 fn hidden(fields: &[(&str, &str)]) -> Markup {

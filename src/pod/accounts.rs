@@ -1,4 +1,4 @@
-//! A new account and its pod. The templates hold only relative IRIs, so they suit any base URL.
+//! Accounts with their pods and channels. The templates hold only relative IRIs, so they suit any base URL.
 
 use super::{Edit, PodError, Profile};
 use crate::identity::accounts;
@@ -21,5 +21,19 @@ impl Edit<'_> {
         }
         self.put_container(&root.join("projects/"), &[])?;
         self.put_service(&root.join("sparql")).map(drop)
+    }
+
+    pub fn set_account_disabled(&self, name: &str, is_disabled: bool) -> Result<(), PodError> {
+        accounts::set_disabled(self.transaction, name, is_disabled)?;
+        if is_disabled { self.close_channels_of(name) } else { Ok(()) }
+    }
+
+    pub fn reset_account(&self, name: &str) -> Result<(), PodError> {
+        accounts::reset(self.transaction, name)?;
+        self.close_channels_of(name)
+    }
+
+    pub fn close_channels_of(&self, name: &str) -> Result<(), PodError> {
+        Ok(self.transaction.delete_channels_of(&self.pods.base.web_id(name))?)
     }
 }
