@@ -9,6 +9,7 @@ import federation
 import issues
 import models
 
+import app
 import geometry
 import revisions
 import sharing
@@ -28,6 +29,7 @@ BENCHMARKS = {
     "revisions": revisions.run,
     "sharing": sharing.run,
     "checks": checks.run,
+    "app": app.run,
 }
 
 if __name__ == "__main__":

@@ -59,3 +59,12 @@ fn links_and_preferences_are_picked_from_their_lists() {
         [Some(10), Some(3600), None]
     );
 }
+
+#[test]
+fn a_build_without_the_app_says_so_and_one_with_it_is_under_a_strict_policy() {
+    let (request, ()) = axum::http::Request::get("/app/").body(()).unwrap().into_parts();
+    assert_eq!(app::file(&[], &request).status(), StatusCode::NOT_IMPLEMENTED);
+    let page = app::file(&[("index.html", b"")], &request);
+    let policy = headers::text(page.headers(), "content-security-policy").unwrap();
+    assert!(policy.starts_with("default-src 'none'") && !policy.contains("unsafe"));
+}

@@ -195,3 +195,25 @@ impl Visitor {
         client.with("dpop", &proof).with("content-type", "text/plain").send(method, path, "")
     }
 }
+
+#[test]
+fn the_relay_gives_a_partners_files_with_the_readers_own_rights() {
+    let ([architect, hvac], [topic, _]) = two_offices();
+    for name in ["local/documents/open.txt", "local/documents/few.txt", "private/own.txt"] {
+        architect.owner.put(&architect.path(name), "text/plain", name).expect(201);
+    }
+    architect.restrict(&architect.path("local/documents/few.txt"), &[hvac.web_id()]);
+    let relayed = |client: &Client, name: &str| {
+        client.get(&format!("{}?{}", hvac.path("relay"), form(&[("url", &architect.url(name))])))
+    };
+    assert_eq!(
+        relayed(&hvac.ada, "local/documents/open.txt").expect(200).text(),
+        "local/documents/open.txt"
+    );
+    relayed(&hvac.owner, "local/documents/few.txt").expect(200);
+    relayed(&hvac.ada, "local/documents/few.txt").expect_problem(404, "does not give it to you");
+    relayed(&hvac.owner, "local/../groups").expect_problem(404, "no partner's local/");
+    relayed(&hvac.server.add_user("outsider"), "local/documents/open.txt").expect(403);
+    let location = hvac.bcf.get(&format!("{topic}?includeLocation=true"))["location"].take();
+    assert!(location.as_str().unwrap().starts_with(&architect.url("local/topics/")));
+}

@@ -1,4 +1,5 @@
 mod access_control;
+mod account;
 mod bcf;
 mod checks;
 mod containers;
