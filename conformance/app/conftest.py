@@ -23,10 +23,10 @@ class Person:
     """At one server, in a browser of their own."""
 
     def __init__(self, browser, pod):
-        self.pod, self.faults = pod, []
+        self.pod, self.faults, self.agrees = pod, [], True
         self.page = browser.new_page(viewport=SIZES["desktop"], locale="en-GB")
         self.page.set_default_timeout(60_000)
-        self.page.on("dialog", lambda dialog: dialog.accept())
+        self.page.on("dialog", lambda own: own.accept() if self.agrees else own.dismiss())
         self.page.on("pageerror", lambda error: self.faults.append(str(error)))
         self.page.on("console", self.note)
         self.web_id = f"{pod.url}/office/profile/card#me"
@@ -75,15 +75,17 @@ class Person:
         overlays = self.page.locator(".tools, .notes")
         fade = "(all, opacity) => all.forEach((own) => Object.assign(own.style, { opacity }))"
         overlays.evaluate_all(fade, "0")
-        self.page.evaluate("new Promise(requestAnimationFrame)")
-        shot = self.page.locator("canvas").screenshot()
+        before, shot = None, b""
+        while shot != before:
+            self.page.evaluate("new Promise(requestAnimationFrame)")
+            before, shot = shot, self.page.locator("canvas").screenshot()
         overlays.evaluate_all(fade, "")
         r, g, b = numpy.asarray(Image.open(io.BytesIO(shot)).convert("RGB"), int).transpose(2, 0, 1)
         return {
             "model": (abs(r - 0xE9) + abs(g - 0xED) + abs(b - 0xF1) > 12).mean(),
             "selected": ((b > 110) & (r < 20) & (abs(g / (b + 1) - 0.7) < 0.05)).mean(),
             "red": ((r > 70) & (r > 3 * g) & (r > 3 * b)).mean(),
-            "purple": ((b > 80) & (b > 3 * g) & (r > 3 * g)).mean(),
+            "purple": ((b > g + 50) & (r > g + 30)).mean(),
         }
 
     def inspect(self, name):

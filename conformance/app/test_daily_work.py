@@ -41,6 +41,40 @@ def test_versions_parts_and_a_conflict(office, house):
     assert b"<b>Ours</b>" in office.pod.succeed("GET", PROJECT + "local/models/house.ifc").content
 
 
+def test_a_private_model_stays_private_and_a_failed_upload_costs_nothing(office, house):
+    office.put("private/models/costs.ifc", house)
+    office.open("models")
+    office.upload("Drop IFC files", "costs.ifc", renamed(house, "Dear"))
+    office.sees("Version 2 is ready, with 58 elements. It is private.")
+    office.follow("costs.ifc")
+    office.upload("its next version", "notes.txt", b"hello")
+    office.sees("Upload 3 could not be read")
+    assert office.download("Download") == renamed(house, "Dear")
+    office.unfold("Version 2 (current)")
+    office.press("Restore it")
+    office.unfold("Version 3: could not be read")
+    expect(office.section("Versions").locator("details").get_by_role("alert")).to_be_visible()
+
+
+def test_joining_asks_before_it_shares_a_namesake_and_leaves_nothing_if_it_fails(office, start):
+    guest = start()
+    guest.unfold("Join by the project's address")
+    guest.fill({"Address": f"{office.pod.url}/office/projects/typo/"})
+    guest.press("Join")
+    expect(guest.page.get_by_role("alert")).to_be_visible()
+    assert guest.pod.send("GET", "/office/projects/typo/").status_code == 404
+
+    guest.put("", b"")
+    invitation = {"type": "invite", "partner": guest.web_id}
+    office.pod.succeed("POST", PROJECT + "jobs/", json=invitation)
+    guest.agrees = False
+    guest.press("Accept")
+    guest.sees("Nothing was shared.")
+    assert guest.pod.succeed("GET", PROJECT + "status").json()["partners"] == []
+    guest.press("Decline")
+    expect(guest.section("Invitations")).to_have_count(0)
+
+
 def test_a_share_a_need_and_a_transfer(start, house):
     owner, partner = start(), start()
     owner.put("private/models/house.ifc", house)

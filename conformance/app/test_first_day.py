@@ -58,6 +58,7 @@ def test_from_the_first_start_to_a_partners_reply(start):
     engineer.sees("Invitations")
     engineer.inspect("projects-invited")
     engineer.press("Accept")
+    expect(engineer.page.get_by_role("navigation", name="Project")).to_contain_text("House")
     architect.sees("Up to date")
     architect.inspect("team")
     architect.follow("Issues")
@@ -74,6 +75,9 @@ def test_from_the_first_start_to_a_partners_reply(start):
     engineer.sees("in 2 models · 1 selected")
     assert engineer.pixels()["selected"] > 0.005
     engineer.fill({"Your comment": REPLY})
+    engineer.follow("Team")
+    engineer.page.go_back()
+    expect(engineer.page.get_by_label("Your comment")).to_have_value(REPLY)
     engineer.press("Add comment")
     engineer.press("Edit")
     engineer.fill({"Title": "Mine now"})

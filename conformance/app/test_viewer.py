@@ -29,7 +29,7 @@ def test_hiding_and_cutting_show_less_and_a_viewpoint_brings_that_back(office):
     page.reload()
     expect(page.get_by_label("Section")).to_have_value("other")
     office.follow("3D view")
-    office.sees("58 elements in 1 model")
+    office.sees("Ground floor")
     assert office.pixels()["model"] == pytest.approx(cut, rel=0.02)
 
 
@@ -62,13 +62,18 @@ def test_a_viewpoint_from_tekla_bimsight_selects_its_elements(start):
     assert office.pixels()["selected"] > 0.001
 
 
-def test_a_snapshot_of_a_private_model_gets_a_warning(office, house):
+def test_a_snapshot_of_a_private_model_gets_a_warning_and_hiding_it_spares_its_twin(office, house):
     office.put("private/models/costs.ifc", house)
     office.open("3d")
     office.press("Raise an issue")
     office.sees("A private model is in view")
     office.page.get_by_role("checkbox", name="costs.ifc").uncheck()
     expect(office.page.get_by_text("A private model is in view")).to_have_count(0)
+    office.sees("116 elements")
+    office.fill({"Title": "Twins"})
+    office.press("Save issue")
+    expect(office.page.get_by_role("button", name="Viewpoint 1", pressed=True)).to_be_visible()
+    assert office.pixels()["model"] > 0.1
 
 
 def test_a_query_is_answered_downloaded_and_shown(office):

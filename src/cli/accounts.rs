@@ -3,7 +3,7 @@
 use super::{Data, Outcome};
 use crate::identity::{Agent, accounts};
 use crate::pod::{Edit, Mailbox, PodError, Profile};
-use crate::store::{Account, Credential, CredentialKind, DataFolder};
+use crate::store::{Account, Credential, CredentialKind};
 use clap::{Args, Subcommand};
 use serde_json::json;
 
@@ -74,7 +74,7 @@ impl UserCommand {
     pub async fn run(self) -> Outcome {
         match self {
             Self::Add { target: Target { name, data }, full_name, email } => {
-                DataFolder::open(&data.folder)?;
+                data.location()?;
                 print_from(&data, move |edit, base| {
                     edit.add_account_with_pod(&name, &Profile { name: full_name, mailbox: email })?;
                     let created = format!(

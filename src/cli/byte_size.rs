@@ -7,6 +7,8 @@ pub fn parse(text: &str) -> Result<u64, String> {
         "kb" => Some(1_000),
         "mb" => Some(1_000_000),
         "gb" => Some(1_000_000_000),
+        "tb" => Some(1_000_000_000_000),
+        "tib" => Some(1 << 40),
         "kib" => Some(1 << 10),
         "mib" => Some(1 << 20),
         "gib" => Some(1 << 30),
@@ -15,7 +17,9 @@ pub fn parse(text: &str) -> Result<u64, String> {
     let bytes = factor
         .zip(digits.parse::<u64>().ok())
         .and_then(|(factor, number)| number.checked_mul(factor));
-    bytes.ok_or_else(|| "give a whole number of bytes, or of KB, MB, GB, KiB, MiB or GiB".into())
+    bytes.ok_or_else(|| {
+        "give a whole number of bytes, or of KB, MB, GB, TB, KiB, MiB, GiB or TiB".into()
+    })
 }
 
 #[cfg(test)]

@@ -1,11 +1,10 @@
 //! The data folder, for the commands that work on it beside a running server.
 
-use super::serve::BASE_URL_SETTING;
-use crate::identity::Agent;
+use crate::identity::{Agent, BaseUrl};
 use crate::jobs::Triggers;
 use crate::net;
 use crate::pod::{Limits, Pods};
-use crate::store::{DataFolder, ResourcePath, Store, StoreError};
+use crate::store::{DataFolder, Location, ResourcePath, Store, StoreError};
 use std::error::Error;
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -15,6 +14,12 @@ pub struct Data {
     /// The folder that holds everything the server keeps
     #[arg(long = "data", env = "BIMPOD_DATA", value_name = "DIR", default_value = "bimpod-data")]
     pub folder: PathBuf,
+    /// Keep the catalog in PostgreSQL, for several nodes; better given as the variable
+    #[arg(long, env = "BIMPOD_DATABASE", value_name = "postgres://…", hide_env_values = true)]
+    pub database: Option<String>,
+    /// Keep large bodies in S3, with the keys in the usual AWS_ variables
+    #[arg(long, env = "BIMPOD_BLOBS", value_name = "s3://BUCKET/PREFIX")]
+    pub blobs: Option<String>,
 }
 
 #[derive(clap::Args)]
@@ -33,21 +38,38 @@ pub struct OpenProject {
 }
 
 impl Data {
-    /// With the base URL, which is not known before the first start.
-    pub fn open(&self) -> Result<(Arc<Pods>, Option<String>), Box<dyn Error>> {
-        if !self.folder.exists() {
-            return Err(format!(
+    /// Creates the folder if need be.
+    pub fn location(&self) -> Result<Location, StoreError> {
+        let database =
+            self.database.as_deref().map(str::parse).transpose().map_err(StoreError::Unusable)?;
+        Ok(Location {
+            folder: DataFolder::open(&self.folder)?,
+            database,
+            bucket: self.blobs.clone(),
+        })
+    }
+
+    pub fn open_store(&self) -> Result<Store, StoreError> {
+        if self.database.is_none() && !self.folder.exists() {
+            return Err(StoreError::Unusable(format!(
                 "there is no data folder {}; name yours with --data",
                 self.folder.display()
-            )
-            .into());
+            )));
         }
-        let store = Store::open(&DataFolder::open(&self.folder)?)?;
-        let known_base = store.catalog.read(|snapshot| snapshot.setting(BASE_URL_SETTING))?;
+        Store::open(&self.location()?)
+    }
+
+    /// With the base URL, which is not known before the first start.
+    pub fn open(&self) -> Result<(Arc<Pods>, Option<String>), Box<dyn Error>> {
+        let store = self.open_store()?;
+        let known_base = store.catalog.read(|snapshot| snapshot.setting(BaseUrl::SETTING))?;
         // A new pod stores no base URL, so any will do until there is one.
         let base = known_base.as_deref().unwrap_or("http://localhost").parse()?;
         let net = net::Client::new(net::Policy::default());
-        Ok((Pods::new(store.into(), net, base, Limits::default(), Box::new(Triggers)), known_base))
+        // A command only queues the jobs for geometry. A server that makes none skips them.
+        let meshing = crate::meshing::Budget { workers: 1, ..Default::default() };
+        let limits = Limits { upload_bytes: u64::MAX, meshing, ..Limits::default() };
+        Ok((Pods::new(store.into(), net, base, limits, Box::new(Triggers)), known_base))
     }
 }
 

@@ -46,12 +46,8 @@ pub fn write_to(
             std::fs::File::create(path).and_then(|mut device| buffered(&mut device))
         }
         Some(path) => {
-            let folder = path
-                .parent()
-                .filter(|folder| !folder.as_os_str().is_empty())
-                .unwrap_or(Path::new("."));
-            let file =
-                tempfile::Builder::new().make_in(folder, |draft| std::fs::File::create_new(draft));
+            let file = tempfile::Builder::new()
+                .make_in(folder_of(path), |draft| std::fs::File::create_new(draft));
             file.and_then(|mut file| {
                 buffered(&mut file).and_then(|()| Ok(file.persist(path).map(drop)?))
             })
@@ -93,4 +89,13 @@ pub fn print_warnings(warnings: &[String]) {
     if let more @ 1.. = warnings.len().saturating_sub(WARNINGS_SHOWN) {
         eprintln!("warning: and {more} more, which the report lists");
     }
+}
+
+/// Only its owner can read it.
+pub fn draft_beside(path: &Path) -> io::Result<tempfile::NamedTempFile> {
+    tempfile::NamedTempFile::new_in(folder_of(path))
+}
+
+fn folder_of(path: &Path) -> &Path {
+    path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
 }

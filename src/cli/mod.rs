@@ -4,22 +4,26 @@ mod accounts;
 mod byte_size;
 mod check;
 mod concepts;
+mod configuration;
 mod convert;
 mod data;
 mod demo;
 mod extract;
 mod files;
 mod geometry;
+mod housekeeping;
 mod options;
 mod partners;
+mod plain_files;
 mod revisions;
 mod serve;
 mod staff;
+mod upkeep;
 mod welcome;
 
 use crate::meshing;
 use crate::pod;
-use clap::Parser;
+use clap::{CommandFactory, FromArgMatches, Parser};
 use data::Data;
 use std::process::ExitCode;
 
@@ -54,6 +58,24 @@ enum Command {
     /// Manage the office's own people on a project
     #[command(subcommand)]
     Staff(staff::StaffCommand),
+    /// Write all that is stored to one file, also while the server runs
+    Backup(upkeep::Archive),
+    /// Bring a backup into an empty data folder or database
+    Restore(upkeep::Archive),
+    /// Check the catalog, and every body against its hash
+    Verify(Data),
+    /// Make all that is derived from models anew
+    Reindex(Data),
+    /// Remove the blobs that nothing refers to
+    Gc(Data),
+    /// Move the stopped server's data to another base URL
+    Rebase(upkeep::Rebase),
+    /// Write a pod as plain files
+    Export(plain_files::Options),
+    /// Fill a pod from an export, or from a pod's folder of the Community Solid Server
+    Import(plain_files::ImportOptions),
+    /// Print the sign-ins and the changes of accounts and rights, as JSON lines
+    Audit(upkeep::Audit),
     /// Run three offices on one project, ready to explore
     Demo(demo::Options),
     /// Convert an IFC model to linked data
@@ -84,13 +106,30 @@ enum Command {
 }
 
 pub fn run() -> ExitCode {
-    let outcome = match Command::parse() {
+    let Err(error) = dispatch() else { return ExitCode::SUCCESS };
+    eprintln!("error: {error}");
+    if error.is::<Unsettled>() { ExitCode::FAILURE } else { ExitCode::from(BAD_INPUT) }
+}
+
+fn dispatch() -> Outcome {
+    match Command::from_arg_matches(&configuration::apply(Command::command())?.get_matches())? {
         Command::Serve(options) => block_on(serve::serve(*options)),
         Command::User(command) => block_on(command.run()),
         Command::Token(command) => block_on(command.run()),
         Command::Client(command) => block_on(command.run()),
         Command::Partner(command) => block_on(command.run()),
         Command::Staff(command) => block_on(command.run()),
+        Command::Backup(options) => upkeep::back_up(&options),
+        Command::Restore(options) => upkeep::restore(&options),
+        Command::Verify(data) => upkeep::verify(&data),
+        Command::Reindex(data) => block_on(upkeep::reindex(&data)),
+        Command::Gc(data) => upkeep::collect(&data),
+        Command::Rebase(options) => block_on(upkeep::rebase(options)),
+        Command::Export(options) => plain_files::export(&options),
+        Command::Import(options) => {
+            block_on(async { tokio::task::block_in_place(|| plain_files::import(options)) })
+        }
+        Command::Audit(options) => upkeep::audit(&options),
         Command::Demo(options) => block_on(demo::run(options)),
         Command::Convert(options) => convert::convert(&options),
         Command::Extract(options) => extract::extract(&options),
@@ -104,14 +143,7 @@ pub fn run() -> ExitCode {
         Command::Mesh(options) => geometry::mesh(&options),
         Command::TriangulateSlices => meshing::serve_triangulations().map_err(Into::into),
         Command::RehearseQueries => pod::rehearse_queries().map_err(Into::into),
-    };
-    outcome.map_or_else(
-        |error| {
-            eprintln!("error: {error}");
-            if error.is::<Unsettled>() { ExitCode::FAILURE } else { ExitCode::from(BAD_INPUT) }
-        },
-        |()| ExitCode::SUCCESS,
-    )
+    }
 }
 
 fn block_on(command: impl Future<Output = Outcome>) -> Outcome {

@@ -5,6 +5,10 @@ use crate::identity::{BaseUrl, SsoSettings};
 use crate::meshing::Budget;
 use crate::net::Policy;
 use crate::pod::Limits;
+use crate::web::{Certificate, Door, Rates};
+use std::net::IpAddr;
+use std::num::NonZero;
+use std::path::PathBuf;
 use std::time::Duration;
 use tokio::net::TcpListener;
 
@@ -15,7 +19,7 @@ pub struct ServeOptions {
     /// The address to listen on
     #[arg(long, env = "BIMPOD_LISTEN", value_name = "HOST:PORT", default_value = "127.0.0.1:3000")]
     pub listen: String,
-    /// The address that clients use, fixed at the first start [default: http:// and the listen address]
+    /// The address that clients use, fixed at the first start [default: the listen address]
     #[arg(long, env = "BIMPOD_BASE_URL", value_name = "URL")]
     base_url: Option<BaseUrl>,
     /// The name of the pod that the first start creates
@@ -24,6 +28,33 @@ pub struct ServeOptions {
     /// The largest body that can be uploaded
     #[arg(long, env = "BIMPOD_MAX_UPLOAD", value_name = "SIZE", default_value = "4GiB", value_parser = byte_size::parse)]
     max_upload: u64,
+    /// How much each pod may hold, with its versions and all that is derived [default: no limit]
+    #[arg(long, env = "BIMPOD_QUOTA", value_name = "SIZE", value_parser = byte_size::parse)]
+    quota: Option<u64>,
+    /// How many earlier versions of each model to keep [default: all]
+    #[arg(long, env = "BIMPOD_KEEP_VERSIONS", value_name = "N")]
+    keep_versions: Option<NonZero<u32>>,
+    /// How much of the blobs in S3 stays in the data folder
+    #[arg(long, env = "BIMPOD_BLOB_CACHE", value_name = "SIZE", default_value = "20GiB", value_parser = byte_size::parse)]
+    pub blob_cache: u64,
+    /// What this node does, of several with one --database
+    #[arg(long, env = "BIMPOD_ROLE", default_value = "all")]
+    pub role: Role,
+    /// Serve HTTPS with this certificate chain, in PEM
+    #[arg(long, env = "BIMPOD_TLS_CERT", value_name = "FILE")]
+    tls_cert: Option<PathBuf>,
+    /// Its private key, in PEM
+    #[arg(long, env = "BIMPOD_TLS_KEY", value_name = "FILE")]
+    tls_key: Option<PathBuf>,
+    /// Requests a second from one address; 0 for no limit [default: 1000, and no limit on this machine]
+    #[arg(long, env = "BIMPOD_RATE_LIMIT", value_name = "N")]
+    rate_limit: Option<u32>,
+    /// A reverse proxy whose X-Forwarded-For tells the client's address
+    #[arg(long, env = "BIMPOD_TRUSTED_PROXY", value_name = "IP", value_delimiter = ',')]
+    trusted_proxy: Vec<IpAddr>,
+    /// How long a client may keep the server waiting
+    #[arg(long, env = "BIMPOD_CLIENT_TIMEOUT", value_name = "SECONDS", default_value = "60", value_parser = seconds)]
+    client_timeout: Duration,
     /// How long a query may run
     #[arg(long, env = "BIMPOD_QUERY_TIMEOUT", value_name = "SECONDS", default_value = "30", value_parser = seconds)]
     query_timeout: Duration,
@@ -68,9 +99,27 @@ pub struct ServeOptions {
     /// The claim that `user link` refers to
     #[arg(long, env = "BIMPOD_SSO_CLAIM", value_name = "CLAIM", default_value = "email")]
     sso_claim: String,
-    /// The least important messages to log: error, warn or info
+    /// The least important messages to log: error, warn, info, or debug for every request
     #[arg(long, env = "BIMPOD_LOG", value_name = "LEVEL", default_value = "info")]
     pub log: tracing::Level,
+    #[arg(long, env = "BIMPOD_LOG_FORMAT", default_value = "text")]
+    pub log_format: LogFormat,
+}
+
+#[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
+pub enum Role {
+    All,
+    /// Answers requests, and runs no job
+    Web,
+    /// Runs jobs, and answers only /healthz and /metrics
+    Worker,
+}
+
+#[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
+pub enum LogFormat {
+    Text,
+    /// One object on each line
+    Json,
 }
 
 #[derive(clap::Args)]
@@ -97,18 +146,32 @@ impl MeshOptions {
 impl ServeOptions {
     pub fn base_url(&self, listener: &TcpListener) -> Result<BaseUrl, Box<dyn std::error::Error>> {
         let host = self.listen.rsplit_once(':').map_or("", |(host, _)| host);
-        let port = listener.local_addr()?.port();
-        Ok(self.base_url.clone().map_or_else(|| format!("http://{host}:{port}").parse(), Ok)?)
+        let (scheme, port) =
+            (if self.tls_cert.is_some() { "https" } else { "http" }, listener.local_addr()?.port());
+        Ok(self.base_url.clone().map_or_else(|| format!("{scheme}://{host}:{port}").parse(), Ok)?)
     }
 
-    /// For the demo, whose servers must not take a real one's address from the environment.
-    pub fn without_base_url(self) -> Self {
-        Self { base_url: None, ..self }
+    pub fn door(&self, listener: TcpListener) -> Result<Door, String> {
+        let certificate = match (self.tls_cert.clone(), self.tls_key.clone()) {
+            (Some(chain), Some(key)) => Some(Certificate::read([chain, key])?),
+            (None, None) => None,
+            _ => return Err("--tls-cert and --tls-key go together".into()),
+        };
+        let rates = Rates::new(self.rate_limit, self.trusted_proxy.clone());
+        Ok(Door { listener, certificate, rates, patience: self.client_timeout })
+    }
+
+    /// For the demo, whose servers must not take a real one's address or data from the environment.
+    pub fn standing_alone(self) -> Self {
+        let data = Data { database: None, blobs: None, ..self.data };
+        Self { data, base_url: None, role: Role::All, tls_cert: None, tls_key: None, ..self }
     }
 
     pub fn limits(&self) -> Limits {
         Limits {
             upload_bytes: self.max_upload,
+            quota_bytes: self.quota,
+            kept_versions: self.keep_versions.map(Into::into),
             query_time: self.query_timeout,
             query_memory_bytes: self.query_memory as usize,
             result_bytes: self.max_result as usize,

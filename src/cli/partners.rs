@@ -4,7 +4,7 @@ use super::Outcome;
 use super::data::{OpenProject, ProjectName};
 use crate::jobs::{self, Task};
 use crate::project::partners::{Roster, inbox};
-use crate::store::{DataFolder, JobState};
+use crate::store::JobState;
 use clap::Subcommand;
 use serde_json::json;
 use std::time::Duration;
@@ -69,7 +69,7 @@ impl PartnerCommand {
 
 async fn run_job(name: &ProjectName, task: Task) -> Outcome {
     let OpenProject { pods, path, office } = name.open()?;
-    if DataFolder::open(&name.data.folder)?.lock_for_server().is_ok() {
+    if !pods.store.catalog.is_shared() && name.data.location()?.folder.lock_for_server().is_ok() {
         return Err(
             "the other offices must be able to reach this one; start `bimpod serve` first".into()
         );

@@ -1,30 +1,28 @@
 //! Start-up: from the options to a listening server.
 
-use super::options::ServeOptions;
-use super::{Outcome, welcome};
-use crate::identity::{Agent, Identity, accounts};
+use super::options::{LogFormat, Role, ServeOptions};
+use super::{Outcome, housekeeping, welcome};
+use crate::identity::{Agent, BaseUrl, Identity, accounts};
 use crate::jobs::{self, Triggers};
 use crate::net;
 use crate::notifications::Notifications;
 use crate::pod::{PodError, Pods, Profile};
 use crate::project::partners::Federation;
 use crate::sharing::Sharing;
-use crate::store::{CredentialKind, DataFolder, Store};
+use crate::store::{CredentialKind, Store};
 use crate::web;
 use std::error::Error;
 use std::fs::File;
 use std::io::IsTerminal;
 use std::sync::Arc;
-use std::time::Duration;
 use tokio::net::TcpListener;
-
-pub const BASE_URL_SETTING: &str = "base_url";
-/// How long a blob stays after its last resource is gone.
-const SWEEP_INTERVAL: Duration = Duration::from_secs(2);
+use tracing_subscriber::filter::Targets;
+use tracing_subscriber::prelude::*;
 
 /// A server that is ready, and answers once it is run.
 pub struct Started {
-    pub listener: TcpListener,
+    door: web::Door,
+    role: Role,
     pub services: web::Services,
     /// At a first start: the office's token, and the link that sets its password.
     pub first_sign_in: Option<(String, String)>,
@@ -32,7 +30,7 @@ pub struct Started {
 }
 
 pub async fn serve(options: ServeOptions) -> Outcome {
-    prepare_process(options.log)?;
+    prepare_process(options.log, options.log_format)?;
     let started = start(&options).await?;
     let base = &started.services.pods.base;
     if let Some((token, link)) = &started.first_sign_in {
@@ -41,28 +39,42 @@ pub async fn serve(options: ServeOptions) -> Outcome {
             welcome::first_start(base, &options.office, token, link, &options.data.folder)
         );
     }
-    println!("bimpod is listening on {} as {base}/", started.listener.local_addr()?);
-    Ok(started.run().await?)
+    println!("bimpod is listening on {} as {base}/", started.door.listener.local_addr()?);
+    started.run(stop_requested()).await;
+    tracing::info!("stopped; a job that was running starts again");
+    Ok(())
 }
 
 /// What is done once, however many servers there are.
-pub fn prepare_process(log: tracing::Level) -> Outcome {
-    let logger = tracing_subscriber::fmt().with_max_level(log).with_target(false);
-    logger.with_ansi(std::io::stderr().is_terminal()).with_writer(std::io::stderr).init();
+pub fn prepare_process(log: tracing::Level, format: LogFormat) -> Outcome {
+    let lines = tracing_subscriber::fmt::layer().with_target(false).with_writer(std::io::stderr);
+    let lines = match format {
+        LogFormat::Text => lines.with_ansi(std::io::stderr().is_terminal()).boxed(),
+        LogFormat::Json => lines.json().flatten_event(true).boxed(),
+    };
+    // Libraries would log headers and queries, with the secrets in them.
+    tracing_subscriber::registry()
+        .with(lines)
+        .with(Targets::new().with_target("bimpod", log))
+        .init();
     Ok(keep_conversions_in_the_background()?)
 }
 
 pub async fn start(options: &ServeOptions) -> Result<Started, Box<dyn Error>> {
-    let folder = DataFolder::open(&options.data.folder)?;
-    let _lock = folder.lock_for_server()?;
+    if options.role != Role::All && options.data.database.is_none() {
+        return Err("--role needs --database, where the other nodes are".into());
+    }
+    let location = options.data.location()?;
+    let _lock = location.folder.lock_for_server()?;
     let listener = TcpListener::bind(&options.listen).await;
     let listener =
         listener.map_err(|error| format!("cannot listen on {}: {error}", options.listen))?;
-    let (store, base) = (Arc::new(Store::open(&folder)?), options.base_url(&listener)?);
+    let (base, door) = (options.base_url(&listener)?, options.door(listener)?);
+    let store = Arc::new(Store::open(&location)?);
     let net = net::Client::new(options.outbound_policy(&base));
     let pods =
         Pods::new(store.clone(), net.clone(), base.clone(), options.limits(), Box::new(Triggers));
-    let known_base = store.catalog.read(|snapshot| snapshot.setting(BASE_URL_SETTING))?;
+    let known_base = store.catalog.read(|snapshot| snapshot.setting(BaseUrl::SETTING))?;
     if let Some(known) = known_base.as_ref().filter(|known| *known != base.as_str()) {
         return Err(welcome::changed_base_url(known, &base).into());
     }
@@ -73,40 +85,57 @@ pub async fn start(options: &ServeOptions) -> Result<Started, Box<dyn Error>> {
     pods.sign_calls_with(identity.clone());
     let federation = Federation::start(pods.clone(), options.sparql_endpoint.clone());
     let sharing = Sharing::start(federation.clone(), jobs::republish);
-    jobs::start_workers(&sharing).await?;
+    if options.role != Role::Web {
+        jobs::start_workers(&sharing).await?;
+    }
     let notifications = Notifications::start(pods.clone(), identity.clone()).await?;
-    std::thread::Builder::new().name("sweeper".into()).spawn(move || sweep_blobs(&store))?;
+    housekeeping::start(&store, location.bucket.is_some(), options.blob_cache)?;
     // Last, so that nothing can fail between making the token and showing it.
     let first_sign_in = match known_base {
-        None => Some(set_up(&pods, options.office.clone()).await?),
+        None => set_up(&pods, options.office.clone()).await?,
         Some(_) => None,
     };
     Ok(Started {
-        listener,
-        services: web::Services { pods, identity, notifications, federation, sharing },
+        door,
+        role: options.role,
+        services: web::Services {
+            pods,
+            identity,
+            notifications,
+            federation,
+            sharing,
+            metrics: Arc::default(),
+        },
         first_sign_in,
         _lock,
     })
 }
 
 impl Started {
-    pub async fn run(self) -> std::io::Result<()> {
-        web::serve(self.listener, self.services).await
+    pub async fn run(self, stop: impl Future) {
+        web::serve(self.door, self.services, self.role == Role::Worker, stop).await;
     }
 }
 
 /// Fixes the base URL and creates the office's pod, in one commit. Returns a token and
-/// a password link for the office.
-async fn set_up(pods: &Arc<Pods>, office: String) -> Result<(String, String), PodError> {
+/// a password link for the office, unless another node came first.
+async fn set_up(pods: &Arc<Pods>, office: String) -> Result<Option<(String, String)>, PodError> {
     let commit = pods.edit(&Agent::ANONYMOUS, move |edit| {
-        edit.transaction.set_setting(BASE_URL_SETTING, edit.pods.base.as_str())?;
+        match edit.snapshot.setting(BaseUrl::SETTING)? {
+            Some(known) if known == edit.pods.base.as_str() => return Ok(None),
+            Some(known) => {
+                return Err(PodError::Conflict(welcome::changed_base_url(&known, &edit.pods.base)));
+            }
+            None => {}
+        }
+        edit.transaction.set_setting(BaseUrl::SETTING, edit.pods.base.as_str())?;
         edit.transaction.set_setting(accounts::OWNER_SETTING, &office)?;
         if edit.snapshot.account(&office)?.is_none() {
             edit.add_account_with_pod(&office, &Profile::default())?;
         }
         let token =
             accounts::create_credential(edit.transaction, CredentialKind::PersonalToken, &office)?;
-        Ok((token.secret, accounts::create_password_link(edit.transaction, &office)?))
+        Ok(Some((token.secret, accounts::create_password_link(edit.transaction, &office)?)))
     });
     commit.await
 }
@@ -120,14 +149,16 @@ fn keep_conversions_in_the_background() -> Result<(), rayon::ThreadPoolBuildErro
     pool.build_global()
 }
 
-fn sweep_blobs(store: &Store) {
-    if let Err(error) = store.blobs.release_all() {
-        tracing::error!("cannot list the blobs: {error}");
-    }
-    loop {
-        std::thread::sleep(SWEEP_INTERVAL);
-        if let Err(error) = store.sweep(SWEEP_INTERVAL) {
-            tracing::error!("cannot remove unused blobs: {error}");
+pub async fn stop_requested() -> std::io::Result<()> {
+    #[cfg(unix)]
+    {
+        use tokio::signal::unix::{SignalKind, signal};
+        let mut terminate = signal(SignalKind::terminate())?;
+        tokio::select! {
+            _ = terminate.recv() => Ok(()),
+            interrupted = tokio::signal::ctrl_c() => interrupted,
         }
     }
+    #[cfg(not(unix))]
+    tokio::signal::ctrl_c().await
 }

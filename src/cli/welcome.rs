@@ -43,6 +43,6 @@ Add a colleague, and make more tokens:
 pub fn changed_base_url(known: &str, given: &BaseUrl) -> String {
     format!(
         "this data folder belongs to {known}, not {given}. Every WebID and element IRI holds that \
-         address, so it cannot change. Start with `--base-url {known}`, or use a new data folder"
+         address. Start with `--base-url {known}`, or move all of them with `bimpod rebase {given}`"
     )
 }

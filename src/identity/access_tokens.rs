@@ -79,7 +79,7 @@ impl Identity {
                     ));
                 }
                 self.check_not_revoked(&verified)?;
-                self.spend(&proof).map_err(TokenError::Proof)?;
+                self.spend(&proof)?.map_err(TokenError::Proof)?;
                 Ok(Agent::new(Some(&verified.web_id)))
             }
             _ => Err(refusal("must follow `Bearer` or `DPoP` in the Authorization header")),

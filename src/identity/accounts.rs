@@ -54,6 +54,7 @@ pub fn add(transaction: &Transaction<'_>, name: &str) -> Result<(), AccountError
     } else if transaction.account(name)?.is_some() {
         Err(AccountError::Exists(name.into()))
     } else {
+        transaction.audit("account-added", name, "")?;
         Ok(transaction.save_account(&Account { name: name.into(), ..Account::default() })?)
     }
 }
@@ -73,7 +74,7 @@ pub fn create_named_token(
 ) -> Result<Issued, AccountError> {
     let token =
         Credential { details: serde_json::json!({ "name": purpose }), ..draft(transaction, name)? };
-    Ok(secrets::issue(transaction, CredentialKind::PersonalToken, token)?)
+    issue(transaction, CredentialKind::PersonalToken, token)
 }
 
 /// A personal token, or the credentials of a client that acts as the account.
@@ -82,7 +83,7 @@ pub fn create_credential(
     kind: CredentialKind,
     name: &str,
 ) -> Result<Issued, AccountError> {
-    Ok(secrets::issue(transaction, kind, draft(transaction, name)?)?)
+    issue(transaction, kind, draft(transaction, name)?)
 }
 
 /// The path and query of a link that sets the password once. It replaces any earlier one.
@@ -95,13 +96,14 @@ pub fn create_password_link(
         ..draft(transaction, name)?
     };
     transaction.delete_credentials_of(CredentialKind::PasswordLink, name)?;
-    let link = secrets::issue(transaction, CredentialKind::PasswordLink, link)?;
+    let link = issue(transaction, CredentialKind::PasswordLink, link)?;
     Ok(format!("{PASSWORD_PAGE}?token={}", link.secret))
 }
 
 /// Removes the password, and signs all browsers and apps out.
 pub fn reset(transaction: &Transaction<'_>, name: &str) -> Result<(), AccountError> {
     transaction.save_account(&Account { password_hash: None, ..find(transaction, name)? })?;
+    transaction.audit("account-reset", name, "")?;
     let kinds = [CredentialKind::Session, CredentialKind::Grant, CredentialKind::Consent];
     Ok(kinds.into_iter().try_for_each(|kind| transaction.delete_credentials_of(kind, name))?)
 }
@@ -112,6 +114,7 @@ pub fn set_disabled(
     name: &str,
     disabled: bool,
 ) -> Result<(), AccountError> {
+    transaction.audit(if disabled { "account-disabled" } else { "account-enabled" }, name, "")?;
     Ok(transaction.save_account(&Account { disabled, ..find(transaction, name)? })?)
 }
 
@@ -128,6 +131,7 @@ pub fn link(
     if let Some(other) = holder.flatten().filter(|holder| holder.name != name) {
         return Err(AccountError::Linked(other.name));
     }
+    transaction.audit("account-linked", name, sso_name.as_deref().unwrap_or_default())?;
     Ok(transaction.save_account(&Account {
         sso_name,
         sso_subject: None,
@@ -152,6 +156,7 @@ pub fn revoke(
         if let Some(credential) =
             found.filter(|credential| credential.account.as_deref() == Some(name))
         {
+            transaction.audit("revoked", name, &format!("{} {}", kind.name(), credential.id))?;
             return Ok(transaction.delete_credential(&credential.id)?);
         }
     }
@@ -160,9 +165,21 @@ pub fn revoke(
 
 pub fn revoke_all(transaction: &Transaction<'_>, name: &str) -> Result<(), AccountError> {
     find(transaction, name)?;
+    transaction.audit("revoked", name, "all")?;
     let mut kinds =
         REVOCABLE.into_iter().chain([CredentialKind::Consent, CredentialKind::PasswordLink]);
     Ok(kinds.try_for_each(|kind| transaction.delete_credentials_of(kind, name))?)
+}
+
+fn issue(
+    transaction: &Transaction<'_>,
+    kind: CredentialKind,
+    draft: Credential,
+) -> Result<Issued, AccountError> {
+    let name = draft.account.clone().unwrap_or_default();
+    let issued = secrets::issue(transaction, kind, draft)?;
+    transaction.audit("issued", &name, &format!("{} {}", kind.name(), issued.id))?;
+    Ok(issued)
 }
 
 fn draft(snapshot: &Snapshot<'_>, name: &str) -> Result<Credential, AccountError> {

@@ -11,6 +11,9 @@ use std::sync::Arc;
 pub struct BaseUrl(Arc<str>);
 
 impl BaseUrl {
+    /// Where the catalog keeps it.
+    pub const SETTING: &str = "base_url";
+
     pub fn as_str(&self) -> &str {
         &self.0
     }

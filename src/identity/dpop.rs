@@ -1,7 +1,8 @@
 //! DPoP proofs ([RFC 9449, 4.3](https://www.rfc-editor.org/rfc/rfc9449#section-4.3)).
 
-use super::jwt::{Jwt, now_seconds};
-use super::{Identity, secrets};
+use super::jwt::{CLOCK_SKEW_SECONDS, Jwt, now_seconds};
+use super::{Identity, replay, secrets};
+use crate::store::StoreError;
 use jsonwebtoken::jwk::{Jwk, ThumbprintHash};
 use percent_encoding::percent_decode_str;
 use serde::Deserialize;
@@ -54,8 +55,17 @@ impl Identity {
     }
 
     /// Last of all checks, so that only those who are signed in can fill the memory of proofs.
-    pub(super) fn spend(&self, proof: &Proof) -> Result<(), &'static str> {
-        self.seen_proofs.accept(&proof.key, &proof.id, proof.issued, now_seconds())
+    pub(super) fn spend(&self, proof: &Proof) -> Result<Result<(), &'static str>, StoreError> {
+        let here = self.seen_proofs.accept(&proof.key, &proof.id, proof.issued, now_seconds());
+        let (catalog, expires) =
+            (&self.store.catalog, (proof.issued + 2 * CLOCK_SKEW_SECONDS) * 1000);
+        if here.is_ok()
+            && catalog.is_shared()
+            && !catalog.is_first_use(replay::fingerprint(&proof.key, &proof.id), expires)?
+        {
+            return Ok(Err(replay::USED_BEFORE));
+        }
+        Ok(here)
     }
 
     fn is_url_of(&self, target: &str, path: &str) -> bool {

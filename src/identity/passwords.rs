@@ -40,6 +40,7 @@ impl Identity {
         self.throttle
             .admit(&name, account.is_some(), Instant::now())
             .map_err(PasswordError::Throttled)?;
+        let has_account = account.is_some();
         let hash =
             account.filter(|account| !account.disabled).and_then(|account| account.password_hash);
         let is_right = slowly(password, move |password| match hash {
@@ -47,6 +48,14 @@ impl Identity {
             None => Argon2::default().hash_password(password).is_ok_and(|_| false),
         });
         if !is_right.await? {
+            // Not waited for, which would tell that the account exists. Another name may be a mistyped password.
+            if has_account {
+                drop(
+                    self.store
+                        .catalog
+                        .write(move |transaction| transaction.audit("sign-in-failed", &name, "")),
+                );
+            }
             return Err(PasswordError::Wrong);
         }
         self.throttle.forgive(&name);
@@ -72,6 +81,7 @@ impl Identity {
         let password_hash = Some(hashed(new).await?);
         let commit = self.store.catalog.write(move |transaction| {
             let account = accounts::find(transaction, &name).map_err(|_| PasswordError::Wrong)?;
+            transaction.audit("password-changed", &name, "")?;
             Ok(transaction.save_account(&Account { password_hash, ..account })?)
         });
         commit.await
@@ -89,6 +99,7 @@ impl Identity {
             let account =
                 accounts::find(transaction, &own_name).map_err(|_| PasswordError::DeadLink)?;
             transaction.delete_credential(&link.id)?;
+            transaction.audit("password-set", &own_name, "")?;
             Ok::<_, PasswordError>(transaction.save_account(&Account { password_hash, ..account })?)
         });
         commit.await?;

@@ -10,6 +10,13 @@ const SLICE_SECONDS: i64 = 10;
 /// About 60 MB. When it is full, proofs are refused: forgetting one early would allow its replay.
 const MAX_PROOFS: usize = if cfg!(test) { 1000 } else { 4_000_000 };
 
+pub const USED_BEFORE: &str = "has been used before; replay is refused";
+
+pub fn fingerprint(key: &str, proof_id: &str) -> u64 {
+    let hash = blake3::Hasher::new().update(key.as_bytes()).update(proof_id.as_bytes()).finalize();
+    bytemuck::pod_read_unaligned(&hash.as_bytes()[..8])
+}
+
 pub struct SeenProofs {
     /// What came before this start is not known.
     known_since: i64,
@@ -37,14 +44,12 @@ impl SeenProofs {
         if issued < self.known_since {
             return Err("is from before the server started");
         }
-        let hash =
-            blake3::Hasher::new().update(key.as_bytes()).update(proof_id.as_bytes()).finalize();
-        let fingerprint = bytemuck::pod_read_unaligned(&hash.as_bytes()[..8]);
+        let fingerprint = fingerprint(key, proof_id);
         let mut slices = self.slices.lock();
         // One slice more, for a request that read the clock just before this one.
         slices.retain(|slice, _| (slice + 2) * SLICE_SECONDS > now - CLOCK_SKEW_SECONDS);
         if slices.values().any(|slice| slice.contains(&fingerprint)) {
-            return Err("has been used before; replay is refused");
+            return Err(USED_BEFORE);
         }
         if slices.values().map(HashSet::len).sum::<usize>() >= MAX_PROOFS {
             return Err("cannot be checked now, because too many others came in the last minutes");

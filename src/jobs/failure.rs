@@ -67,6 +67,7 @@ impl From<PodError> for Failure {
             PodError::Store(_) | PodError::GroupsMissing(_) => 500,
             PodError::Forbidden(_) | PodError::Unauthenticated(_) | PodError::Refused(_) => 403,
             PodError::Unreachable(_) => 502,
+            PodError::OverQuota(_) => 507,
             PodError::TooLarge(_) => 413,
             PodError::Invalid(_) | PodError::Malformed { .. } | PodError::Query(_) => 422,
             _ => 409,

@@ -36,6 +36,9 @@ struct Job {
 
 /// It needs no rights of its own: what it makes is read under the model's ACL.
 pub fn run(pods: &Arc<Pods>, record: &JobRecord, version: u64) -> Result<Conclusion, Failure> {
+    if pods.limits.meshing.workers == 0 {
+        return Ok(Box::new(move |_| Ok(json!({ "version": version, "isSkipped": true }))));
+    }
     let history = Arc::new(history(record)?);
     let converted = pods.inspect(&Agent::ANONYMOUS, |access| {
         let latest = history.converted(access)?.filter(|(own, _)| *own >= version);

@@ -14,6 +14,7 @@ mod import_bcf;
 mod inputs;
 mod mesh_model;
 mod partners;
+mod reindex;
 mod revise;
 mod shares;
 mod sharing;
@@ -22,6 +23,7 @@ mod task;
 mod triggers;
 mod worker;
 
+pub use reindex::derive_anew;
 pub use status::{find, list, submit, to_json, validators, wait_for};
 pub use task::Task;
 pub use triggers::{Triggers, republish};

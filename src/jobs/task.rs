@@ -68,8 +68,14 @@ const INPUT_FIELDS: [&str; 12] = [
 ];
 
 /// Lane 1 is for geometry, and lane 2 for the jobs that wait for partners. No other job waits for those.
-pub const LANES: &str = r#"{"mesh-model": 1, "replicate": 2, "extract-across": 2, "offer": 2, "accept": 2,
-    "rebuild-index": 2, "leave": 2}"#;
+pub fn lane_of(start_of_task: &str) -> u8 {
+    match start_of_task.strip_prefix(r#"{"type":""#).and_then(|own| own.split('"').next()) {
+        Some("mesh-model") => 1,
+        Some("replicate" | "extract-across" | "offer" | "accept" | "rebuild-index" | "leave") => 2,
+        _ => 0,
+    }
+}
+
 pub const LANE_COUNT: u8 = 3;
 
 /// Writes a job's work in the commit that ends it, and returns its result.

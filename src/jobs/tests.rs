@@ -11,7 +11,12 @@ use std::time::Duration;
 /// A queue with one conversion in it, and no worker yet.
 async fn queued() -> (tempfile::TempDir, Arc<Pods>, ResourcePath) {
     let folder = tempfile::tempdir().unwrap();
-    let store = Store::open(&DataFolder::open(folder.path()).unwrap()).unwrap();
+    let store = Store::open(&crate::store::Location {
+        folder: DataFolder::open(folder.path()).unwrap(),
+        database: None,
+        bucket: None,
+    })
+    .unwrap();
     let pods = Pods::new(
         store.into(),
         crate::net::Client::new(Default::default()),

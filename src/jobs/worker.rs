@@ -1,11 +1,11 @@
 //! Takes jobs from the queue, runs them, and tries again where that may help.
 
 use super::failure::Failure;
-use super::task::{Conclusion, LANE_COUNT, LANES, Task};
+use super::task::{Conclusion, LANE_COUNT, Task, lane_of};
 use crate::identity::Agent;
 use crate::pod::{PodError, Pods};
 use crate::sharing::Sharing;
-use crate::store::{JobRecord, JobState, StoreError, now};
+use crate::store::{JobRecord, JobState, LEASE, StoreError, lease_end, now};
 use std::sync::Arc;
 use std::time::Duration;
 
@@ -18,13 +18,10 @@ const MAX_FAILURES: u32 = 5;
 const MAX_STARTS: u32 = 25;
 
 pub async fn start_workers(sharing: &Arc<Sharing>) -> Result<(), StoreError> {
-    sharing
-        .federation
-        .pods
-        .store
-        .catalog
-        .write(|transaction| transaction.requeue_running_jobs())
-        .await?;
+    let catalog = &sharing.federation.pods.store.catalog;
+    if !catalog.is_shared() {
+        catalog.write(|transaction| transaction.requeue_running_jobs()).await?;
+    }
     for lane in Vec::from_iter(0..LANE_COUNT).repeat(WORKERS) {
         tokio::spawn(work(sharing.clone(), lane));
     }
@@ -37,7 +34,10 @@ async fn work(sharing: Arc<Sharing>, lane: u8) {
     loop {
         changes.mark_unchanged();
         match claim(pods, lane).await {
-            Ok(Some(job)) => run(&sharing, job).await,
+            Ok(Some(job)) => tokio::select! {
+                () = run(&sharing, job.clone()) => {}
+                () = renew_lease(pods, job) => {}
+            },
             Ok(None) => _ = tokio::time::timeout(POLL, changes.changed()).await,
             Err(error) => {
                 tracing::error!("cannot take a job: {error}");
@@ -49,16 +49,33 @@ async fn work(sharing: Arc<Sharing>, lane: u8) {
 
 async fn claim(pods: &Pods, lane: u8) -> Result<Option<JobRecord>, StoreError> {
     let catalog = &pods.store.catalog;
-    if catalog.read(|snapshot| snapshot.next_job(LANES, lane))?.is_none() {
+    if catalog.read(|snapshot| snapshot.next_job(lane_of, lane))?.is_none() {
         return Ok(None);
     }
+    let is_shared = catalog.is_shared();
     let claim = catalog.write(move |transaction| {
-        let Some(job) = transaction.next_job(LANES, lane)? else { return Ok(None) };
+        let Some(job) = transaction.next_job(lane_of, lane)? else { return Ok(None) };
         let job =
             JobRecord { state: JobState::Running, progress: 0.0, starts: job.starts + 1, ..job };
-        transaction.update_job(&job, 0).map(|()| Some(job))
+        transaction
+            .update_job(&job, if is_shared { lease_end() } else { i64::MAX })
+            .map(|()| Some(job))
     });
     claim.await
+}
+
+/// For ever. A node that misses it loses the job to another, and then commits nothing for it.
+async fn renew_lease(pods: &Pods, job: JobRecord) {
+    while pods.store.catalog.is_shared() {
+        tokio::time::sleep(LEASE / 4).await;
+        let job = job.clone();
+        _ = pods
+            .store
+            .catalog
+            .write(move |transaction| transaction.renew_lease(&job, lease_end()))
+            .await;
+    }
+    std::future::pending().await
 }
 
 async fn run(sharing: &Arc<Sharing>, job: JobRecord) {
@@ -88,12 +105,17 @@ async fn attempt(sharing: &Arc<Sharing>, job: &JobRecord) -> Result<(), Failure>
     let job = job.clone();
     let commit = pods.edit(&Agent::new(job.submitter.as_deref()), move |edit| {
         // Deleting a job's input deletes the job, and then its work is not wanted.
-        if edit.snapshot.job(&job.path)?.is_some() {
+        if edit.snapshot.is_still_running(&job)? {
             let outcome = Some(conclusion(edit)?.to_string());
             edit.transaction.update_job(
                 &JobRecord { state: JobState::Done, progress: 1.0, outcome, ..job },
                 0,
             )?;
+        } else if edit.snapshot.job(&job.path)?.is_some() {
+            tracing::warn!(
+                "{} was taken over by another node; this one's work is dropped",
+                job.path
+            );
         }
         Ok(())
     });
@@ -110,7 +132,7 @@ async fn record_failure(
     failure: Arc<Failure>,
 ) -> Result<(), PodError> {
     let commit = pods.edit(&Agent::new(job.submitter.as_deref()), move |edit| {
-        if edit.snapshot.job(&job.path)?.is_none() {
+        if !edit.snapshot.is_still_running(&job)? {
             return Ok(());
         }
         let (error, failures) = (failure.to_json(), job.failures + 1);

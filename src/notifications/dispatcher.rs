@@ -65,6 +65,10 @@ impl Listeners {
         listener
     }
 
+    pub fn has(&self, channel: &Channel) -> bool {
+        self.0.lock().get(&channel.topic).is_some_and(|own| own.contains_key(&channel.id))
+    }
+
     /// Removes the channel's listener, unless it is another than `only`.
     pub fn remove(&self, channel: &Channel, only: Option<&Arc<Listener>>) {
         let mut topics = self.0.lock();

@@ -23,22 +23,30 @@ pub struct Notifications {
     pods: Arc<Pods>,
     identity: Arc<Identity>,
     listeners: dispatcher::Listeners,
+    /// Held while a webhook starts, so that it starts once.
+    starting: parking_lot::Mutex<()>,
 }
 
 impl Notifications {
     /// Webhooks go on where they were when the server stopped.
     pub async fn start(pods: Arc<Pods>, identity: Arc<Identity>) -> Result<Arc<Self>, StoreError> {
-        let notifications =
-            Arc::new(Self { pods, identity, listeners: dispatcher::Listeners::default() });
-        let restored = notifications.pods.store.catalog.write(|transaction| {
+        let notifications = Arc::new(Self {
+            pods,
+            identity,
+            listeners: dispatcher::Listeners::default(),
+            starting: Default::default(),
+        });
+        let is_alone = !notifications.pods.store.catalog.is_shared();
+        let restored = notifications.pods.store.catalog.write(move |transaction| {
             let channels = transaction.channels_under("/")?;
-            for socket in channels.iter().filter(|channel| channel.send_to.is_none()) {
+            for socket in channels.iter().filter(|channel| is_alone && channel.send_to.is_none()) {
                 transaction.set_channel_expiry(&socket.id, subscription::unconnected_expiry())?;
             }
             Ok::<_, StoreError>((channels, transaction.revision()?))
         });
         let (channels, revision) = restored.await?;
         tokio::spawn(dispatcher::dispatch(notifications.clone(), revision));
+        tokio::spawn(webhook::adopt(notifications.clone()));
         channels.into_iter().for_each(|channel| webhook::start(&notifications, channel));
         Ok(notifications)
     }

@@ -12,15 +12,33 @@ pub const SENDER_PATH: &str = "/.notifications/sender";
 /// Before each attempt. A receiver that fails them all loses its channel.
 const PAUSES_IN_SECONDS: [u64; 7] = [0, 1, 5, 30, 120, 600, 1800];
 
-/// Does nothing for a WebSocket channel.
+/// Of several nodes only the leader delivers, and so must learn of the others' channels.
+const ADOPTION_INTERVAL: Duration = Duration::from_secs(1);
+
+/// Does nothing for a WebSocket channel, or for one that is being delivered.
 pub fn start(notifications: &Arc<Notifications>, channel: Channel) {
-    if let Some(receiver) = channel.send_to.clone() {
+    let _turn = notifications.starting.lock();
+    let is_ours =
+        notifications.pods.store.catalog.leads() && !notifications.listeners.has(&channel);
+    if let Some(receiver) = channel.send_to.clone().filter(|_| is_ours) {
         tokio::spawn(deliver(notifications.clone(), Feed::new(notifications, channel), receiver));
     }
 }
 
+pub async fn adopt(notifications: Arc<Notifications>) {
+    let catalog = &notifications.pods.store.catalog;
+    while catalog.is_shared() {
+        tokio::time::sleep(ADOPTION_INTERVAL).await;
+        let channels =
+            catalog.leads().then(|| catalog.read(|snapshot| snapshot.channels_under("/")));
+        channels.into_iter().flatten().flatten().for_each(|channel| start(&notifications, channel));
+    }
+}
+
 async fn deliver(notifications: Arc<Notifications>, mut feed: Feed, receiver: String) {
-    while let Some(message) = feed.next().await {
+    while let Some(message) = feed.next().await
+        && notifications.pods.store.catalog.leads()
+    {
         if let Err(cause) = persist(&notifications, &feed, &receiver, message.to_string()).await {
             tracing::warn!("a webhook on {} ends: {cause}", feed.channel.topic);
             _ = notifications.unsubscribe(&feed.channel).await;

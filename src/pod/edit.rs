@@ -27,6 +27,13 @@ impl<'a> Edit<'a> {
         body: &Body,
     ) -> Result<Resource, PodError> {
         self.make_containers_above(path)?;
+        if self.gives_rights(path) {
+            self.transaction.audit(
+                "rights-written",
+                path.as_str(),
+                &String::from_utf8_lossy(&body.bytes()?),
+            )?;
+        }
         Ok(self.transaction.put(path, kind, content_type, body, self.agent.web_id())?)
     }
 
@@ -84,6 +91,9 @@ impl<'a> Edit<'a> {
         }
         for resource in resources.iter().rev() {
             self.transaction.delete(resource, self.agent.web_id())?;
+            if self.gives_rights(&resource.path) {
+                self.transaction.audit("rights-deleted", resource.path.as_str(), "")?;
+            }
             if resource.kind == Kind::Graph {
                 self.pods.caches.forget_graph(resource);
             }
@@ -127,6 +137,10 @@ impl<'a> Edit<'a> {
 
     pub(super) fn started_jobs(&self) -> Vec<ResourcePath> {
         self.started_jobs.take()
+    }
+
+    fn gives_rights(&self, path: &ResourcePath) -> bool {
+        path.is_acl() || (path.as_str().ends_with("/groups") && self.pods.traits(path).must_be_rdf)
     }
 
     fn make_containers_above(&self, path: &ResourcePath) -> Result<(), PodError> {

@@ -48,6 +48,10 @@ pub enum PodError {
     NotAcceptable(String),
     #[error("{0}")]
     TooLarge(String),
+    #[error("the pod would be over its quota of {0} bytes; delete something first")]
+    OverQuota(u64),
+    #[error("the body came too slowly")]
+    TooSlow,
     #[error(transparent)]
     Query(#[from] QueryError),
     #[error(transparent)]

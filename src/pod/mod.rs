@@ -57,6 +57,10 @@ use tokio::sync::Semaphore;
 #[derive(Clone, Debug, Default)]
 pub struct Limits {
     pub upload_bytes: u64,
+    /// For each pod.
+    pub quota_bytes: Option<u64>,
+    /// Of each model, beside the current one.
+    pub kept_versions: Option<std::num::NonZero<u64>>,
     pub query_time: Duration,
     pub query_memory_bytes: usize,
     pub result_bytes: usize,
@@ -131,6 +135,7 @@ impl Pods {
     {
         let (pods, agent) = (self.clone(), agent.clone());
         self.store.catalog.write(move |transaction| {
+            transaction.act_as(agent.web_id());
             let edit = Edit::new(pods.access(transaction, &agent), transaction);
             edit.unless_groups_are_missing(work(&edit))
         })

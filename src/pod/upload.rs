@@ -78,6 +78,20 @@ impl Pods {
         self.plan(destination, content_type, preconditions)
     }
 
+    /// Before a body of this declared size is taken.
+    pub fn check_room(&self, plan: &UploadPlan, size: u64) -> Result<(), PodError> {
+        let path = plan.destination.path();
+        let Some(quota) = self.limits.quota_bytes.filter(|_| !path.is_acl()) else { return Ok(()) };
+        self.store.catalog.read(|snapshot| {
+            let growth = size.saturating_sub(snapshot.resource(path)?.map_or(0, |own| own.size));
+            if growth > 0 && snapshot.usage(path.pod())?.saturating_add(growth) > quota {
+                Err(PodError::OverQuota(quota))
+            } else {
+                Ok(())
+            }
+        })
+    }
+
     /// Checks no rights.
     pub(super) fn plan(
         &self,

@@ -106,7 +106,14 @@ fn write(edit: &Edit<'_>, upload: &Upload) -> Result<Written, PodError> {
     };
     let tracked = previous.as_ref().filter(is_tracked);
     let earlier = tracked.map(|previous| edit.triples(previous)).transpose()?;
+    let used = edit.pods.limits.quota_bytes.map(|_| edit.snapshot.usage(path.pod())).transpose()?;
     let resource = store(edit, &path, previous.as_ref(), upload)?;
+    // Rights can always be narrowed, and what takes no more room can always be written.
+    if let Some((quota, before)) = edit.pods.limits.quota_bytes.zip(used).filter(|_| !path.is_acl())
+        && edit.snapshot.usage(path.pod())? > quota.max(before)
+    {
+        return Err(PodError::OverQuota(quota));
+    }
     edit.pods.conventions.written(edit, &resource, previous.is_none())?;
     if let Some((previous, earlier)) = tracked.zip(earlier) {
         edit.pods.conventions.rewritten(edit, previous, &earlier, &resource)?;

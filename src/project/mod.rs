@@ -10,6 +10,7 @@ mod layout;
 mod models;
 pub mod partners;
 mod place;
+mod rebasing;
 mod shares;
 mod skeleton;
 mod views;
@@ -22,6 +23,7 @@ pub use geometry::{SegmentFiles, SegmentList, WholeGeometry, segment_iri};
 pub use layout::{STEP_TYPE, is_named_only, partitions, source, traits};
 pub use models::{ModelHistory, Outputs, put_report};
 pub use place::{Area, Place};
+pub use rebasing::{Respelling, rebase};
 pub use shares::{Share, original, private_models, refuse_if_shared};
 pub use skeleton::{create_skeleton, restore_aggregation, restore_topics_link};
 pub use views::{

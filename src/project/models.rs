@@ -41,11 +41,7 @@ impl ModelHistory {
     }
 
     pub fn latest_version(&self, access: &Access<'_>) -> Result<u64, PodError> {
-        let earlier = access.snapshot.members(&self.derived.join("versions/"))?;
-        let numbers = earlier
-            .iter()
-            .filter_map(|version| version.name.trim_end_matches('/').parse::<u64>().ok());
-        Ok(numbers.max().unwrap_or(0) + 1)
+        Ok(self.earlier_versions(access)?.into_iter().max().unwrap_or(0) + 1)
     }
 
     pub fn upload(&self, access: &Access<'_>, version: u64) -> Result<Resource, PodError> {
@@ -124,7 +120,36 @@ impl ModelHistory {
         edit.put(&self.derived.join("elements/"), Kind::Subjects, "", &outputs.graph_file)?;
         edit.copy(&self.upload(edit, version)?, &self.derived.join("ifcowl"), Kind::Rendering)?;
         put_report(edit, &self.derived.join("report"), &outputs.report)?;
-        self.make_versions_folder(edit)
+        self.make_versions_folder(edit)?;
+        self.drop_old_versions(edit, version)
+    }
+
+    /// An open check-out keeps the version that it is from. Numbers go on from the latest that is kept.
+    fn drop_old_versions(&self, edit: &Edit<'_>, converted: u64) -> Result<(), PodError> {
+        let Some(kept) = edit.pods.limits.kept_versions else { return Ok(()) };
+        let (checkouts, mut in_use) = (self.derived.join("checkouts/"), Vec::new());
+        for checkout in edit.snapshot.members(&checkouts)? {
+            let report = edit.snapshot.resource(&checkouts.join(&checkout.name).join("report"))?;
+            in_use.extend(
+                report
+                    .map(|own| edit.json(&own))
+                    .transpose()?
+                    .and_then(|own| own["version"].as_u64()),
+            );
+        }
+        let mut old = self
+            .earlier_versions(edit)?
+            .into_iter()
+            .filter(|own| own + kept.get() < converted && !in_use.contains(own));
+        old.try_for_each(|number| edit.remove(&self.version(number)))
+    }
+
+    fn earlier_versions(&self, access: &Access<'_>) -> Result<Vec<u64>, PodError> {
+        let earlier = access.snapshot.members(&self.derived.join("versions/"))?;
+        Ok(earlier
+            .iter()
+            .filter_map(|version| version.name.trim_end_matches('/').parse().ok())
+            .collect())
     }
 
     /// Notes in the report that an upload could not be read. All else stays as it is.

@@ -57,6 +57,13 @@ impl Desk {
         change: impl FnOnce(&mut Books) -> Result<Option<Marks>, PodError>,
     ) -> Result<Arc<Books>, PodError> {
         let _turn = self.turn.lock();
+        self.pods.store.catalog.exclusively(self.project.as_str(), || self.change_in_turn(change))
+    }
+
+    fn change_in_turn(
+        &self,
+        change: impl FnOnce(&mut Books) -> Result<Option<Marks>, PodError>,
+    ) -> Result<Arc<Books>, PodError> {
         let earlier = self.books()?;
         let Some(roster) = self.roster()? else { return Ok(earlier) };
         let mut books = Books::clone(&earlier);

@@ -42,8 +42,11 @@ pub async fn keep(sharing: Arc<Sharing>) {
             Ok(revision) => seen = Some(revision),
             Err(error) => tracing::error!("cannot follow what is shared: {error}"),
         }
-        let is_due =
-            |own: &Errand| !own.is_running && own.due.is_some_and(|due| due <= Instant::now());
+        // On the other nodes they stay due, until one of those leads.
+        let leads = federation.pods.store.catalog.leads();
+        let is_due = |own: &Errand| {
+            leads && !own.is_running && own.due.is_some_and(|due| due <= Instant::now())
+        };
         for (key, errand) in errands.iter_mut().filter(|own| is_due(own.1)) {
             (errand.due, errand.is_running) = (None, true);
             let (key, desk) = (key.clone(), sharing.desk(&key.0));

@@ -1,7 +1,7 @@
 //! Accounts and settings. They lie outside the tree of resources, so no URL reaches them.
 
+use super::sql::Row;
 use super::{Snapshot, StoreError, Transaction, now};
-use rusqlite::Row;
 
 #[derive(Clone, Debug, Default)]
 pub struct Account {
@@ -31,11 +31,15 @@ impl Snapshot<'_> {
     }
 
     pub fn account_by_sso_name(&self, sso_name: &str) -> Result<Option<Account>, StoreError> {
-        self.row(select_accounts!("WHERE sso_name = ?"), [sso_name], Account::from_row)
+        self.row(
+            select_accounts!("WHERE lower(sso_name) = lower(?)"),
+            [sso_name],
+            Account::from_row,
+        )
     }
 
     pub fn accounts(&self) -> Result<Vec<Account>, StoreError> {
-        self.rows(select_accounts!("ORDER BY name"), [], Account::from_row)
+        self.rows(select_accounts!("ORDER BY name"), (), Account::from_row)
     }
 
     pub fn setting(&self, name: &str) -> Result<Option<String>, StoreError> {
@@ -53,7 +57,10 @@ impl Transaction<'_> {
     }
 
     pub fn set_setting(&self, name: &str, value: &str) -> Result<(), StoreError> {
-        self.execute("INSERT OR REPLACE INTO settings (name, value) VALUES (?, ?)", (name, value))
-            .map(drop)
+        self.execute(
+            "INSERT INTO settings VALUES (?1, ?2) ON CONFLICT (name) DO UPDATE SET value = ?2",
+            (name, value),
+        )
+        .map(drop)
     }
 }

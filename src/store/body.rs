@@ -39,7 +39,9 @@ impl Body {
     pub fn bytes(&self) -> io::Result<Bytes> {
         match &self.place {
             Place::Inline(bytes) => Ok(bytes.clone()),
-            Place::Blob(pin) => StoredBody::File(pin.open()?).into_bytes(),
+            Place::Blob(pin) => {
+                StoredBody::File(pin.open().map_err(io::Error::other)?).into_bytes()
+            }
         }
     }
 }

@@ -1,31 +1,28 @@
-//! The SQLite catalog: any number of readers on snapshots, and one committer.
+//! The catalog: any number of readers on snapshots, and one committer.
 
 use super::committer::Committer;
-use super::{Blobs, Body, ContentHash, StoreError};
+use super::sql::{Connection, Database, Parameters, Purpose, Row};
+use super::{Blobs, Body, ContentHash, StoreError, formats};
 use parking_lot::Mutex;
-use rusqlite::{Connection, OptionalExtension, Params, Row};
 use std::cell::{Cell, RefCell};
 use std::ops::Deref;
-use std::path::{Path, PathBuf};
 use std::sync::Arc;
-use std::time::Duration;
+use std::sync::atomic::AtomicI64;
 use tokio::sync::watch;
 
-/// An account command may hold the write lock for a moment.
-const BUSY_TIMEOUT: Duration = Duration::from_secs(30);
 const IDLE_READERS: usize = 16;
 
 pub struct Catalog {
-    path: PathBuf,
-    #[expect(clippy::vec_box, reason = "a connection is large, and is moved for every request")]
-    idle_readers: Mutex<Vec<Box<Connection>>>,
-    committer: Committer,
+    pub(super) database: Database,
+    pub(super) committer: Committer,
+    pub(super) leads_until: AtomicI64,
+    idle_readers: Mutex<Vec<Box<dyn Connection>>>,
     blobs: Arc<Blobs>,
 }
 
 /// The catalog at one moment.
 pub struct Snapshot<'a> {
-    connection: &'a Connection,
+    pub(super) connection: &'a dyn Connection,
     pub(super) blobs: &'a Blobs,
 }
 
@@ -41,25 +38,28 @@ pub(super) struct Effects {
     /// Keeps new blobs from being swept.
     pub written_bodies: RefCell<Vec<Body>>,
     pub released_blobs: RefCell<Vec<ContentHash>>,
+    /// Of the current write, for the audit trail.
+    pub actor: RefCell<Option<String>>,
     pub jobs_changed: Cell<bool>,
     pub resources_changed: Cell<bool>,
 }
 
 impl Catalog {
-    pub(super) fn open(path: &Path, blobs: Arc<Blobs>) -> Result<Self, StoreError> {
-        let mut connection = connect(path)?;
-        connection.execute_batch(
-            "PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; PRAGMA foreign_keys = ON;
-             PRAGMA cache_size = -16000; PRAGMA journal_size_limit = 67108864;",
-        )?;
-        let setup =
-            connection.transaction_with_behavior(rusqlite::TransactionBehavior::Immediate)?;
-        if !setup.table_exists(None, "resources")? {
-            setup.execute_batch(include_str!("schema.sql"))?;
+    pub(super) fn open(database: Database, blobs: Arc<Blobs>) -> Result<Self, StoreError> {
+        let connection = database.connect(Purpose::Writing)?;
+        if formats::stored(&*connection)? != formats::FORMAT {
+            connection.begin()?;
+            formats::migrate(&*connection, formats::stored(&*connection)?, formats::FORMAT)?;
+            connection.execute("COMMIT", &[])?;
         }
-        setup.commit()?;
-        let committer = Committer::start(connection, blobs.clone())?;
-        Ok(Self { path: path.into(), idle_readers: Mutex::default(), committer, blobs })
+        let committer = Committer::start(database.clone(), connection, blobs.clone())?;
+        Ok(Self {
+            database,
+            committer,
+            leads_until: 0.into(),
+            idle_readers: Mutex::default(),
+            blobs,
+        })
     }
 
     /// Runs on the calling thread: a look-up costs less than handing it to another.
@@ -67,12 +67,9 @@ impl Catalog {
         &self,
         work: impl FnOnce(&Snapshot<'_>) -> Result<T, E>,
     ) -> Result<T, E> {
-        let idle = self.idle_readers.lock().pop();
-        let connection = idle.map_or_else(|| connect(&self.path).map(Box::new), Ok)?;
-        let snapshot = Snapshot { connection: &connection, blobs: &self.blobs };
-        snapshot.execute("BEGIN", [])?;
-        let outcome = work(&snapshot);
-        snapshot.execute("COMMIT", [])?;
+        let connection = self.begin_reading()?;
+        let outcome = work(&Snapshot { connection: &*connection, blobs: &self.blobs });
+        connection.execute("COMMIT", &[])?;
         let mut idle = self.idle_readers.lock();
         if idle.len() < IDLE_READERS {
             idle.push(connection);
@@ -93,6 +90,22 @@ impl Catalog {
         self.committer.submit(work)
     }
 
+    /// A file that was removed would still answer on the connections that are open.
+    pub fn check_health(&self) -> Result<(), StoreError> {
+        if !self.is_shared() {
+            self.database.connect(Purpose::Reading)?;
+        }
+        self.read(|snapshot| snapshot.revision()).map(drop)
+    }
+
+    /// For threads that may block.
+    pub fn write_and_wait<T: Send + 'static, E: From<StoreError> + Send + 'static>(
+        &self,
+        work: impl FnOnce(&Transaction<'_>) -> Result<T, E> + Send + 'static,
+    ) -> Result<T, E> {
+        pollster::block_on(tokio::task::unconstrained(self.write(work)))
+    }
+
     /// Wakes after each commit that changed a resource.
     pub fn watch_resources(&self) -> watch::Receiver<()> {
         self.committer.resources_changed.subscribe()
@@ -102,56 +115,77 @@ impl Catalog {
     pub fn watch_jobs(&self) -> watch::Receiver<()> {
         self.committer.jobs_changed.subscribe()
     }
-}
 
-fn connect(path: &Path) -> Result<Connection, StoreError> {
-    let connection = Connection::open(path)?;
-    connection.busy_timeout(BUSY_TIMEOUT)?;
-    connection.set_prepared_statement_cache_capacity(64);
-    connection.pragma_update(None, "temp_store", "MEMORY")?;
-    Ok(connection)
+    /// An idle connection may have been cut meanwhile.
+    fn begin_reading(&self) -> Result<Box<dyn Connection>, StoreError> {
+        let mut idle = std::iter::from_fn(|| self.idle_readers.lock().pop());
+        if let Some(connection) = idle.find(|own| own.begin().is_ok()) {
+            return Ok(connection);
+        }
+        let connection = self.database.connect(Purpose::Reading)?;
+        connection.begin().map(|()| connection)
+    }
 }
 
 impl Snapshot<'_> {
-    pub(super) fn execute(&self, sql: &str, parameters: impl Params) -> Result<usize, StoreError> {
-        Ok(self.connection.prepare_cached(sql)?.execute(parameters)?)
+    pub(super) fn execute(
+        &self,
+        sql: &str,
+        parameters: impl Parameters,
+    ) -> Result<usize, StoreError> {
+        parameters.with(|own| self.connection.execute(sql, own))
     }
 
     pub(super) fn row<T>(
         &self,
         sql: &str,
-        parameters: impl Params,
-        read: impl FnOnce(&Row<'_>) -> rusqlite::Result<T>,
+        parameters: impl Parameters,
+        read: impl Fn(&Row<'_>) -> rusqlite::Result<T>,
     ) -> Result<Option<T>, StoreError> {
-        Ok(self.connection.prepare_cached(sql)?.query_row(parameters, read).optional()?)
+        let mut found = None;
+        let mut keep =
+            |row: &Row<'_>| Ok(read(row).map(|own| found = Some(own)).map(|()| false)?);
+        parameters.with(|own| self.connection.query(sql, own, &mut keep)).map(|()| found)
     }
 
     pub(super) fn rows<T>(
         &self,
         sql: &str,
-        parameters: impl Params,
-        read: impl FnMut(&Row<'_>) -> rusqlite::Result<T>,
+        parameters: impl Parameters,
+        read: impl Fn(&Row<'_>) -> rusqlite::Result<T>,
     ) -> Result<Vec<T>, StoreError> {
-        Ok(self
-            .connection
-            .prepare_cached(sql)?
-            .query_map(parameters, read)?
-            .collect::<Result<_, _>>()?)
+        let mut found = Vec::new();
+        let mut keep = |row: &Row<'_>| Ok(read(row).map(|own| found.push(own)).map(|()| true)?);
+        parameters.with(|own| self.connection.query(sql, own, &mut keep)).map(|()| found)
     }
 
-    pub(super) fn exists(&self, sql: &str, parameters: impl Params) -> Result<bool, StoreError> {
-        Ok(self.connection.prepare_cached(sql)?.exists(parameters)?)
+    /// `sql` has a `LIMIT 1` if it may find many.
+    pub(super) fn exists(
+        &self,
+        sql: &str,
+        parameters: impl Parameters,
+    ) -> Result<bool, StoreError> {
+        Ok(self.row(sql, parameters, |_| Ok(()))?.is_some())
     }
 }
 
 impl<'a> Transaction<'a> {
-    pub(super) fn new(connection: &'a Connection, blobs: &'a Blobs, effects: &'a Effects) -> Self {
+    pub(super) fn new(
+        connection: &'a dyn Connection,
+        blobs: &'a Blobs,
+        effects: &'a Effects,
+    ) -> Self {
         Self { snapshot: Snapshot { connection, blobs }, effects }
     }
 
-    /// Returns the new row's id.
-    pub(super) fn insert(&self, sql: &str, parameters: impl Params) -> Result<i64, StoreError> {
-        Ok(self.connection.prepare_cached(sql)?.insert(parameters)?)
+    /// Returns the new row's number, which is in the column `key`.
+    pub(super) fn insert(
+        &self,
+        sql: &str,
+        key: &str,
+        parameters: impl Parameters,
+    ) -> Result<i64, StoreError> {
+        parameters.with(|own| self.connection.insert(sql, key, own))
     }
 }
 

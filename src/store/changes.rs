@@ -54,7 +54,7 @@ impl Snapshot<'_> {
 
     /// The number of the latest change.
     pub fn revision(&self) -> Result<i64, StoreError> {
-        let latest = self.row("SELECT max(revision) FROM changes", [], |row| row.get(0))?;
+        let latest = self.row("SELECT max(revision) FROM changes", (), |row| row.get(0))?;
         Ok(latest.flatten().unwrap_or(0))
     }
 
@@ -67,7 +67,10 @@ impl Snapshot<'_> {
 
     /// In `pattern`, `*` stands for any text.
     pub fn has_changed_like(&self, revision: i64, pattern: &str) -> Result<bool, StoreError> {
-        self.exists("SELECT 1 FROM changes WHERE revision > ? AND path GLOB ?", (revision, pattern))
+        self.exists(
+            "SELECT 1 FROM changes WHERE revision > ? AND glob(?, path) LIMIT 1",
+            (revision, pattern),
+        )
     }
 
     /// The paths that match `pattern`, each with whoever changed it.
@@ -76,7 +79,7 @@ impl Snapshot<'_> {
         revision: i64,
         pattern: &str,
     ) -> Result<Vec<(ResourcePath, Option<String>)>, StoreError> {
-        let sql = "SELECT DISTINCT path, agent FROM changes WHERE revision > ? AND path GLOB ?";
+        let sql = "SELECT DISTINCT path, agent FROM changes WHERE revision > ? AND glob(?, path)";
         self.rows(sql, (revision, pattern), |row| {
             Ok((ResourcePath::from_catalog(row.get_ref(0)?.as_str()?, ""), row.get(1)?))
         })
@@ -89,7 +92,7 @@ impl Snapshot<'_> {
     ) -> Result<bool, StoreError> {
         let (from, to) = starting_with(container.as_str());
         self.exists(
-            "SELECT 1 FROM changes WHERE revision > ? AND path >= ? AND path < ?",
+            "SELECT 1 FROM changes WHERE revision > ? AND path >= ? AND path < ? LIMIT 1",
             (revision, from, to),
         )
     }
@@ -106,6 +109,6 @@ impl Transaction<'_> {
     ) -> Result<i64, StoreError> {
         self.effects.resources_changed.set(true);
         let sql = "INSERT INTO changes (path, action, agent, time) VALUES (?, ?, ?, ?)";
-        self.insert(sql, (path.as_str(), action.name(), agent, time))
+        self.insert(sql, "revision", (path.as_str(), action.name(), agent, time))
     }
 }

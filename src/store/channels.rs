@@ -1,8 +1,8 @@
 //! Notification channels. One that has expired is not found.
 
 use super::catalog::starting_with;
+use super::sql::Row;
 use super::{ResourcePath, Snapshot, StoreError, Transaction, now};
-use rusqlite::Row;
 
 #[derive(Clone, Debug)]
 pub struct Channel {
@@ -67,7 +67,7 @@ impl Snapshot<'_> {
 
     /// The number of all channels, and of those of `subscriber`.
     pub fn channel_counts(&self, subscriber: Option<&str>) -> Result<(u32, u32), StoreError> {
-        let sql = "SELECT count(*), count(*) FILTER (WHERE subscriber IS ?) FROM channels WHERE expires > ?";
+        let sql = "SELECT count(*), count(*) FILTER (WHERE subscriber IS NOT DISTINCT FROM ?) FROM channels WHERE expires > ?";
         Ok(self.row(sql, (subscriber, now()), |row| row.try_into())?.unwrap_or_default())
     }
 }
@@ -88,7 +88,7 @@ impl Transaction<'_> {
 
     pub fn set_channel_told_until(&self, id: &str, revision: i64) -> Result<(), StoreError> {
         self.execute(
-            "UPDATE channels SET told_until = max(told_until, ?) WHERE id = ?",
+            "UPDATE channels SET told_until = ?1 WHERE id = ?2 AND told_until < ?1",
             (revision, id),
         )
         .map(drop)
@@ -101,8 +101,11 @@ impl Transaction<'_> {
 
     /// Never beyond its end.
     pub fn set_channel_expiry(&self, id: &str, expires: i64) -> Result<(), StoreError> {
-        self.execute("UPDATE channels SET expires = min(ends, ?) WHERE id = ?", (expires, id))
-            .map(drop)
+        self.execute(
+            "UPDATE channels SET expires = CASE WHEN ends < ?1 THEN ends ELSE ?1 END WHERE id = ?2",
+            (expires, id),
+        )
+        .map(drop)
     }
 
     pub fn delete_channel(&self, id: &str) -> Result<(), StoreError> {

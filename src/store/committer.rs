@@ -1,8 +1,8 @@
 //! Group commit: the writes that arrive during one `fsync` share the next.
 
 use super::catalog::Effects;
+use super::sql::{Connection, Database, Purpose};
 use super::{Blobs, StoreError, Transaction};
-use rusqlite::Connection;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::{Arc, mpsc};
 use tokio::sync::{oneshot, watch};
@@ -21,19 +21,26 @@ pub struct Committer {
 }
 
 impl Committer {
-    pub fn start(connection: Connection, blobs: Arc<Blobs>) -> Result<Self, StoreError> {
+    pub fn start(
+        database: Database,
+        mut connection: Box<dyn Connection>,
+        blobs: Arc<Blobs>,
+    ) -> Result<Self, StoreError> {
         let (writes, queue) = mpsc::channel::<Write>();
         let (jobs_changed, resources_changed) = (watch::Sender::new(()), watch::Sender::new(()));
         let announcers = [jobs_changed.clone(), resources_changed.clone()];
         std::thread::Builder::new().name("committer".into()).spawn(move || {
             while let Ok(first) = queue.recv() {
                 let effects = Effects::default();
-                commit_group(
-                    &connection,
-                    &blobs,
-                    &effects,
-                    [first].into_iter().chain(queue.try_iter()),
-                );
+                let mut begun = connection.begin();
+                if begun.is_err() && database.is_shared() {
+                    begun = database.connect(Purpose::Writing).and_then(|fresh| {
+                        connection = fresh;
+                        connection.begin()
+                    });
+                }
+                let transaction = Transaction::new(&*connection, &blobs, &effects);
+                commit_group(&transaction, begun, [first].into_iter().chain(queue.try_iter()));
                 blobs.release(effects.released_blobs.take());
                 for (announcer, changed) in
                     announcers.iter().zip([effects.jobs_changed, effects.resources_changed])
@@ -58,7 +65,12 @@ impl Committer {
         _ = self.writes.send(Box::new(move |transaction| {
             let outcome = transaction.map_err(E::from).and_then(work);
             let keep = outcome.is_ok();
-            (keep, Box::new(move |commit| _ = reply.send(commit.map_err(E::from).and(outcome))))
+            (
+                keep,
+                Box::new(move |commit| {
+                    _ = reply.send(outcome.and_then(|own| commit.map(|()| own).map_err(E::from)))
+                }),
+            )
         }));
         async {
             answer
@@ -69,22 +81,19 @@ impl Committer {
 }
 
 fn commit_group(
-    connection: &Connection,
-    blobs: &Blobs,
-    effects: &Effects,
+    transaction: &Transaction<'_>,
+    mut health: Result<(), StoreError>,
     writes: impl Iterator<Item = Write>,
 ) {
-    let transaction = Transaction::new(connection, blobs, effects);
-    let run = |sql| transaction.execute(sql, []).map(drop);
-    let mut health = run("BEGIN IMMEDIATE");
+    let (run, connection) = (|sql| transaction.execute(sql, ()).map(drop), transaction.connection);
     let mut answers = Vec::new();
     for write in writes.take(MAX_GROUP) {
         health = health.and_then(|()| run("SAVEPOINT one"));
-        let done = catch_unwind(AssertUnwindSafe(|| write(health.clone().map(|()| &transaction))));
+        transaction.act_as(None);
+        let done = catch_unwind(AssertUnwindSafe(|| write(health.clone().map(|()| transaction))));
         let keep = done.as_ref().is_ok_and(|(keep, _)| *keep);
         answers.extend(done.map(|(_, answer)| answer));
-        if connection.is_autocommit() {
-            // SQLite undoes the whole transaction when, for one, the disk fills up.
+        if !connection.is_in_transaction() {
             health = health.and(Err(StoreError::Failed("the transaction was rolled back".into())));
         }
         health = health.and_then(|()| if keep { Ok(()) } else { run("ROLLBACK TO one") });
@@ -94,7 +103,7 @@ fn commit_group(
         }
     }
     health = health.and_then(|()| run("COMMIT"));
-    if !connection.is_autocommit() {
+    if connection.is_in_transaction() {
         _ = run("ROLLBACK");
     }
     answers.into_iter().for_each(|answer| answer(health.clone()));

@@ -1,8 +1,8 @@
 //! All that someone can hold to prove who they are. Only hashes are kept, so a copy of the catalog
 //! yields none of them. One that has expired, or whose account is disabled, is not found.
 
+use super::sql::Row;
 use super::{Snapshot, StoreError, Transaction, now};
-use rusqlite::Row;
 use serde_json::Value;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -57,7 +57,7 @@ macro_rules! select_valid {
         concat!(
             "SELECT id, account, parent, details, used, credentials.created, expires
              FROM credentials LEFT JOIN accounts ON name = account
-             WHERE kind = ? AND coalesce(expires > ?, 1) AND NOT coalesce(disabled, 0) AND ",
+             WHERE kind = ? AND (expires > ? OR expires IS NULL) AND coalesce(disabled, 0) = 0 AND ",
             $condition
         )
     };
@@ -171,7 +171,7 @@ impl Transaction<'_> {
     pub fn trim_unused_clients(&self, kept: u32) -> Result<(), StoreError> {
         let sql = "DELETE FROM credentials WHERE id IN (
                        SELECT id FROM credentials WHERE account IS NULL AND kind = 'client' AND used = 0
-                       ORDER BY created DESC LIMIT -1 OFFSET ?)";
+                       ORDER BY created DESC LIMIT 1000000000 OFFSET ?)";
         self.execute(sql, [kept]).map(drop)
     }
 }

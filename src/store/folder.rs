@@ -1,15 +1,17 @@
 //! The data folder and its format version.
 
 use super::StoreError;
+use super::formats::{self, FORMAT};
 use std::fs::{self, File, TryLockError};
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
-const FORMAT: u32 = 1;
 const FORMAT_FILE: &str = "format";
+/// Marks the folder of a node whose catalog is in a database, and holds a random name for it.
+const NODE_FILE: &str = "node";
 /// What a first start that was cut short may have left, and what a fresh volume holds.
-const HARMLESS_NAMES: [&str; 7] =
-    ["catalog.", "blobs", "staging", "server.lock", "format.", "lost+found", "."];
+const HARMLESS_NAMES: [&str; 8] =
+    [NODE_FILE, "catalog.", "blobs", "staging", "server.lock", "format.", "lost+found", "."];
 
 pub struct DataFolder(PathBuf);
 
@@ -49,29 +51,52 @@ impl DataFolder {
         self.0.join("staging")
     }
 
-    /// The format is written last, so a folder that has it also has a catalog.
-    pub(super) fn mark_complete(&self) -> io::Result<()> {
-        let path = self.0.join(FORMAT_FILE);
-        if path.exists() {
-            return Ok(());
+    pub(super) fn holds_data(&self) -> bool {
+        self.0.join(FORMAT_FILE).exists() && self.catalog().exists()
+    }
+
+    /// A folder serves one kind of catalog for good: under another, all its blobs would be garbage.
+    pub(super) fn dedicate(&self, is_for_database: bool) -> Result<(), StoreError> {
+        match (is_for_database, self.0.join(NODE_FILE).exists(), self.catalog().exists()) {
+            (true, _, true) => Err(self.unusable("has a catalog of its own; to move that to a database, make a backup and restore it")),
+            (false, true, _) => Err(self.unusable("belongs to a database; name that with --database")),
+            (true, false, _) => Ok(self.write(NODE_FILE, &uuid::Uuid::new_v4().to_string())?),
+            (false, _, false) => Ok(File::options().append(true).create(true).open(self.catalog()).map(drop)?),
+            _ => Ok(()),
         }
-        let mut file = tempfile::Builder::new().prefix("format.").tempfile_in(&self.0)?;
-        writeln!(file, "{FORMAT}")?;
+    }
+
+    pub(super) fn node_name(&self) -> io::Result<String> {
+        Ok(fs::read_to_string(self.0.join(NODE_FILE))?.trim().into())
+    }
+
+    /// The format is written last, so a folder that has it also has a catalog of that format.
+    pub(super) fn mark_complete(&self) -> io::Result<()> {
+        let is_marked = fs::read_to_string(self.0.join(FORMAT_FILE))
+            .is_ok_and(|own| own.trim() == FORMAT.to_string());
+        if is_marked { Ok(()) } else { self.write(FORMAT_FILE, &FORMAT.to_string()) }
+    }
+
+    fn write(&self, name: &str, line: &str) -> io::Result<()> {
+        let mut file = tempfile::Builder::new().prefix(&format!("{name}.")).tempfile_in(&self.0)?;
+        writeln!(file, "{line}")?;
         file.as_file().sync_all()?;
-        file.persist(path)?;
+        file.persist(self.0.join(name))?;
         sync_directory(&self.0)
     }
 
     fn check(&self, format: &str) -> Result<(), StoreError> {
-        match format.parse::<u32>() {
-            Ok(FORMAT) if self.catalog().exists() => Ok(()),
-            Ok(FORMAT) => {
+        let has_catalog = self.catalog().metadata().is_ok_and(|own| own.len() > 0)
+            || self.0.join(NODE_FILE).exists();
+        match format.parse() {
+            Ok(0) | Err(_) => Err(self.unusable("has a `format` file that bimpod did not write")),
+            Ok(newer) if newer > FORMAT => Err(self.unusable(&formats::too_new(newer))),
+            Ok(_) if !has_catalog => {
                 Err(self.unusable("has lost its catalog.sqlite; restore it from a backup"))
             }
-            Ok(newer) if newer > FORMAT => Err(self.unusable(&format!(
-                "has format {newer}, from a newer bimpod; this one reads format {FORMAT}"
-            ))),
-            _ => Err(self.unusable("has a `format` file that bimpod did not write")),
+            Ok(FORMAT) => Ok(()),
+            // An older server would not keep up what the migration adds.
+            Ok(_) => self.lock_for_server().map(drop),
         }
     }
 

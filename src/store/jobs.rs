@@ -1,8 +1,9 @@
 //! The durable job queue.
 
 use super::catalog::starting_with;
+use super::sql::Row;
 use super::{ResourcePath, Snapshot, StoreError, Transaction, now};
-use rusqlite::Row;
+use foldhash::HashSet;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum JobState {
@@ -99,18 +100,37 @@ impl Snapshot<'_> {
         self.rows(sql, starting_with(container.as_str()), JobRecord::from_row)
     }
 
-    /// The oldest job of `lane` that is due, and that waits for no earlier job on the same input in
-    /// its own lane or in lane 0. `lanes` is a JSON object with the lane of each type that is not in lane 0.
-    pub fn next_job(&self, lanes: &str, lane: u8) -> Result<Option<JobRecord>, StoreError> {
-        let sql = select_jobs!(
-            "state IN ('queued', 'running') AND state = 'queued' AND not_before <= ?1
-             AND coalesce(?2 ->> ('$.\"' || (task ->> 'type') || '\"'), 0) = ?3 AND NOT EXISTS (
-                SELECT 1 FROM jobs
-                WHERE input = job.input AND number < job.number AND state IN ('queued', 'running')
-                AND coalesce(?2 ->> ('$.\"' || (task ->> 'type') || '\"'), 0) IN (0, ?3))
-             ORDER BY number LIMIT 1"
-        );
-        self.row(sql, (now(), lanes, lane), JobRecord::from_row)
+    /// The oldest job of `lane` that is due or whose lease has ended, and that waits for no earlier job
+    /// on the same input in its own lane or in lane 0. `lane_of` is given the start of a task.
+    pub fn next_job(
+        &self,
+        lane_of: fn(&str) -> u8,
+        lane: u8,
+    ) -> Result<Option<JobRecord>, StoreError> {
+        let sql = "SELECT substr(task, 1, 64), input, not_before, number FROM jobs WHERE state IN ('queued', 'running') ORDER BY number";
+        let (mut busy, mut found) = (HashSet::default(), None::<i64>);
+        self.connection.query(sql, &[], &mut |row| {
+            let (task, input, not_before, number): (String, String, i64, i64) = row.try_into()?;
+            let own = lane_of(&task);
+            let is_first = (own == 0 || own == lane) && busy.insert(input);
+            found = (is_first && own == lane && not_before <= now()).then_some(number);
+            Ok(found.is_none())
+        })?;
+        found.map_or(Ok(None), |number| {
+            self.row(select_jobs!("number = ?"), [number], JobRecord::from_row)
+        })
+    }
+
+    /// Whether this run of it is the one that counts: it is not deleted, nor taken over by another node.
+    pub fn is_still_running(&self, job: &JobRecord) -> Result<bool, StoreError> {
+        self.exists(
+            "SELECT 1 FROM jobs WHERE path = ? AND state = 'running' AND starts = ?",
+            (job.path.as_str(), job.starts),
+        )
+    }
+
+    pub fn job_counts(&self) -> Result<Vec<(String, i64)>, StoreError> {
+        self.rows("SELECT state, count(*) FROM jobs GROUP BY state", (), |row| row.try_into())
     }
 }
 
@@ -123,7 +143,7 @@ impl Transaction<'_> {
         )
     }
 
-    /// Saves the state, progress, counts and outcome. A queued job stays so until `not_before`.
+    /// Saves the state, progress, counts and outcome. Nobody takes the job until `not_before`.
     pub fn update_job(&self, job: &JobRecord, not_before: i64) -> Result<(), StoreError> {
         let JobRecord { progress, starts, failures, outcome, .. } = job;
         self.change_jobs(
@@ -138,11 +158,17 @@ impl Transaction<'_> {
         self.change_jobs(sql, (progress, now(), path.as_str()))
     }
 
-    /// Only for a server that starts, when nothing can really be running.
+    pub fn renew_lease(&self, job: &JobRecord, until: i64) -> Result<(), StoreError> {
+        let sql =
+            "UPDATE jobs SET not_before = ? WHERE path = ? AND state = 'running' AND starts = ?";
+        self.execute(sql, (until, job.path.as_str(), job.starts)).map(drop)
+    }
+
+    /// Only for a sole server that starts, when nothing can really be running.
     pub fn requeue_running_jobs(&self) -> Result<(), StoreError> {
         self.change_jobs(
-            "UPDATE jobs SET state = 'queued', progress = 0 WHERE state = 'running'",
-            [],
+            "UPDATE jobs SET state = 'queued', progress = 0, not_before = 0 WHERE state = 'running'",
+            (),
         )
     }
 
@@ -162,7 +188,11 @@ impl Transaction<'_> {
         )
     }
 
-    fn change_jobs(&self, sql: &str, parameters: impl rusqlite::Params) -> Result<(), StoreError> {
+    fn change_jobs(
+        &self,
+        sql: &str,
+        parameters: impl super::sql::Parameters,
+    ) -> Result<(), StoreError> {
         self.effects.jobs_changed.set(true);
         self.execute(sql, parameters).map(drop)
     }

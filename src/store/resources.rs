@@ -2,10 +2,10 @@
 
 use super::body::Place;
 use super::catalog::starting_with;
+use super::sql::Row;
 use super::{
     Action, Body, ContentHash, ResourcePath, Snapshot, StoreError, StoredBody, Transaction, now,
 };
-use rusqlite::Row;
 use rusqlite::types::{FromSql, FromSqlError, FromSqlResult, ValueRef};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -81,12 +81,30 @@ macro_rules! select_resources {
 }
 
 impl Resource {
+    /// These two kinds only show another's body.
+    pub fn counted_size(&self) -> u64 {
+        if matches!(self.kind, Kind::Subjects | Kind::Rendering) { 0 } else { self.size }
+    }
+
+    pub(super) fn is_blob(&self) -> bool {
+        self.inline_body.is_none()
+    }
+
+    pub(super) fn lost(&self, error: &StoreError) -> StoreError {
+        match error {
+            StoreError::Failed(cause) => {
+                StoreError::Failed(format!("the body of {} is lost: {cause}", self.path))
+            }
+            other => other.clone(),
+        }
+    }
+
     fn from_row(row: &Row<'_>) -> rusqlite::Result<Self> {
         Ok(Self {
             path: ResourcePath::from_catalog(row.get_ref(0)?.as_str()?, row.get_ref(1)?.as_str()?),
             kind: row.get(2)?,
             content_type: row.get(3)?,
-            size: row.get::<_, i64>(4)? as u64,
+            size: row.get::<i64>(4)? as u64,
             hash: row.get(5)?,
             modified: row.get(6)?,
             revision: row.get(7)?,
@@ -116,7 +134,7 @@ impl Snapshot<'_> {
                    WHERE parent = ? AND kind NOT IN ('acl', 'description') ORDER BY name";
         self.rows(sql, [container.as_str()], |row| {
             let stored = match row.get(1)? {
-                Kind::Document | Kind::Binary => Some((row.get(2)?, row.get::<_, i64>(3)? as u64)),
+                Kind::Document | Kind::Binary => Some((row.get(2)?, row.get::<i64>(3)? as u64)),
                 _ => None,
             };
             Ok(Member { name: row.get(0)?, stored, modified: row.get(4)? })
@@ -125,7 +143,7 @@ impl Snapshot<'_> {
 
     pub fn has_members(&self, container: &ResourcePath) -> Result<bool, StoreError> {
         self.exists(
-            "SELECT 1 FROM resources WHERE parent = ? AND kind NOT IN ('acl', 'description')",
+            "SELECT 1 FROM resources WHERE parent = ? AND kind NOT IN ('acl', 'description') LIMIT 1",
             [container.as_str()],
         )
     }
@@ -155,27 +173,67 @@ impl Snapshot<'_> {
     }
 
     pub fn body(&self, resource: &Resource) -> Result<StoredBody, StoreError> {
-        let lost = |cause: &dyn std::fmt::Display| {
-            StoreError::Failed(format!("the body of {} is lost: {cause}", resource.path))
-        };
         let Some(id) = resource.inline_body else {
             return self
                 .blobs
                 .file(&resource.hash)
                 .map(StoredBody::File)
-                .map_err(|error| lost(&error));
+                .map_err(|error| resource.lost(&error));
         };
         let bytes: Option<Vec<u8>> =
             self.row("SELECT bytes FROM bodies WHERE id = ?", [id], |row| row.get(0))?;
-        Ok(StoredBody::Inline(bytes.ok_or_else(|| lost(&"it is not in the catalog"))?.into()))
+        let sound = bytes.filter(|own| blake3::hash(own) == resource.hash);
+        let damaged =
+            || resource.lost(&StoreError::Failed("its bytes in the catalog have changed".into()));
+        Ok(StoredBody::Inline(sound.ok_or_else(damaged)?.into()))
     }
 
     pub fn bytes(&self, resource: &Resource) -> Result<bytes::Bytes, StoreError> {
         Ok(self.body(resource)?.into_bytes()?)
     }
 
+    /// The bytes that count against the pod's quota.
+    pub fn usage(&self, pod: &str) -> Result<u64, StoreError> {
+        Ok(self
+            .row("SELECT bytes FROM usage WHERE pod = ?", [pod], |row| row.get::<i64>(0))?
+            .unwrap_or(0)
+            .max(0) as u64)
+    }
+
+    /// Of all pods and outside them, in the catalog's order.
+    pub fn resources_after(
+        &self,
+        last: Option<&ResourcePath>,
+        most: u32,
+    ) -> Result<Vec<Resource>, StoreError> {
+        let (parent, name) = last.map_or(("", ""), ResourcePath::split);
+        self.rows(
+            select_resources!("(parent, name) > (?, ?) ORDER BY parent, name LIMIT ?"),
+            (parent, name, most),
+            Resource::from_row,
+        )
+    }
+
+    pub(super) fn one_resource_for_each_blob(&self) -> Result<Vec<Resource>, StoreError> {
+        let mut all =
+            self.rows(select_resources!("body IS NULL ORDER BY hash"), (), Resource::from_row)?;
+        all.dedup_by_key(|own| own.hash);
+        Ok(all)
+    }
+
+    pub(super) fn check_inline_bodies(&self) -> Result<(), StoreError> {
+        let sql = "SELECT parent || name, hash, bytes FROM resources LEFT JOIN bodies ON id = body WHERE body IS NOT NULL";
+        self.connection.query(sql, &[], &mut |row| {
+            let (path, hash, bytes): (String, ContentHash, Option<Vec<u8>>) = row.try_into()?;
+            let is_sound = bytes.is_some_and(|own| blake3::hash(&own) == hash);
+            is_sound
+                .then_some(true)
+                .ok_or_else(|| StoreError::Failed(format!("the body of {path} is damaged")))
+        })
+    }
+
     pub(super) fn refers_to_blob(&self, hash: &ContentHash) -> Result<bool, StoreError> {
-        self.exists("SELECT 1 FROM resources WHERE hash = ? AND body IS NULL", [hash])
+        self.exists("SELECT 1 FROM resources WHERE hash = ? AND body IS NULL LIMIT 1", [hash])
     }
 }
 
@@ -191,9 +249,10 @@ impl Transaction<'_> {
     ) -> Result<Resource, StoreError> {
         let inline_body = match &body.place {
             Place::Inline(bytes) => {
-                Some(self.insert("INSERT INTO bodies (bytes) VALUES (?)", [&bytes[..]])?)
+                Some(self.insert("INSERT INTO bodies (bytes) VALUES (?)", "id", [&bytes[..]])?)
             }
             Place::Blob(_) => {
+                self.blobs.confirm(&body.hash)?;
                 self.effects.written_bodies.borrow_mut().push(body.clone());
                 None
             }
@@ -223,7 +282,11 @@ impl Transaction<'_> {
         kind: Kind,
     ) -> Result<Resource, StoreError> {
         let duplicate = |id| {
-            self.insert("INSERT INTO bodies (bytes) SELECT bytes FROM bodies WHERE id = ?", [id])
+            self.insert(
+                "INSERT INTO bodies (bytes) SELECT bytes FROM bodies WHERE id = ?",
+                "id",
+                [id],
+            )
         };
         let inline_body = original.inline_body.map(duplicate).transpose()?;
         let author = self.author(&original.path)?;
@@ -233,9 +296,22 @@ impl Transaction<'_> {
         )
     }
 
+    /// For a change of spelling only: it keeps its time and its author.
+    pub fn respell(&self, original: &Resource, body: &Body) -> Result<(), StoreError> {
+        let author = self.author(&original.path)?;
+        self.put(&original.path, original.kind, &original.content_type, body, author.as_deref())?;
+        let (parent, name) = original.path.split();
+        self.execute(
+            "UPDATE resources SET modified = ? WHERE parent = ? AND name = ?",
+            (original.modified, parent, name),
+        )
+        .map(drop)
+    }
+
     pub fn delete(&self, resource: &Resource, agent: Option<&str>) -> Result<(), StoreError> {
         self.execute("DELETE FROM resources WHERE parent = ? AND name = ?", resource.path.split())?;
         self.release_body(resource)?;
+        self.count(&resource.path, -(resource.counted_size() as i64))?;
         self.log(&resource.path, Action::Delete, agent, now())?;
         self.touch_parent(resource)
     }
@@ -249,9 +325,9 @@ impl Transaction<'_> {
             KIND_NAMES.iter().find(|(kind, _)| *kind == resource.kind).map(|(_, name)| *name);
         let Resource { content_type, size, hash, inline_body, modified, revision, .. } = &resource;
         self.execute(
-            "INSERT OR REPLACE INTO resources
-             (parent, name, kind, content_type, size, hash, body, modified, revision, author)
-             VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
+            "INSERT INTO resources (parent, name, kind, content_type, size, hash, body, modified, revision, author)
+             VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7, ?8, ?9, ?10) ON CONFLICT (parent, name) DO UPDATE SET
+             kind = ?3, content_type = ?4, size = ?5, hash = ?6, body = ?7, modified = ?8, revision = ?9, author = ?10",
             (
                 parent,
                 name,
@@ -265,11 +341,18 @@ impl Transaction<'_> {
                 author,
             ),
         )?;
+        let before = previous.as_ref().map_or(0, Resource::counted_size);
+        self.count(&resource.path, resource.counted_size() as i64 - before as i64)?;
         match previous {
             Some(previous) => self.release_body(&previous)?,
             None => self.touch_parent(&resource)?,
         }
         Ok(resource)
+    }
+
+    fn count(&self, path: &ResourcePath, growth: i64) -> Result<(), StoreError> {
+        let sql = "INSERT INTO usage VALUES (?1, ?2) ON CONFLICT (pod) DO UPDATE SET bytes = usage.bytes + ?2";
+        if growth == 0 { Ok(()) } else { self.execute(sql, (path.pod(), growth)).map(drop) }
     }
 
     fn release_body(&self, resource: &Resource) -> Result<(), StoreError> {

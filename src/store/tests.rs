@@ -1,5 +1,6 @@
 use super::*;
 use std::io::Write;
+use std::time::Duration;
 
 fn path(text: &str) -> ResourcePath {
     ResourcePath::parse(text).unwrap()
@@ -7,7 +8,12 @@ fn path(text: &str) -> ResourcePath {
 
 fn open() -> (tempfile::TempDir, Store) {
     let folder = tempfile::tempdir().unwrap();
-    let store = Store::open(&DataFolder::open(folder.path()).unwrap()).unwrap();
+    let store = Store::open(&Location {
+        folder: DataFolder::open(folder.path()).unwrap(),
+        database: None,
+        bucket: None,
+    })
+    .unwrap();
     (folder, store)
 }
 

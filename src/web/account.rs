@@ -70,6 +70,7 @@ async fn answer(
         return Ok(describe(services, &name)?);
     }
     let (method, path) = (request.method.clone(), path.to_owned());
+    let agent = Agent::new(Some(&services.pods.base.web_id(&name)));
     let work = move |edit: &Edit<'_>| match (method.as_str(), &Vec::from_iter(path.split('/'))[..])
     {
         ("POST", ["tokens"]) => create_token(edit, &name, parse(&sent)?),
@@ -79,7 +80,7 @@ async fn answer(
         (method, ["users", rest @ ..]) => manage_users(edit, &name, method, rest, &sent),
         _ => Err(PodError::NotFound),
     };
-    Ok(services.pods.edit(&Agent::ANONYMOUS, work).await?)
+    Ok(services.pods.edit(&agent, work).await?)
 }
 
 fn describe(services: &Services, name: &str) -> Result<Value, PodError> {
@@ -99,7 +100,7 @@ fn describe(services: &Services, name: &str) -> Result<Value, PodError> {
         me["isOwner"] = accounts::is_owner(snapshot, name)?.into();
         me["credentials"] = credentials.into();
         me["invitations"] = invitations
-            .map(|own| json!({ "from": own.from, "project": own.access_point }))
+            .map(|own| json!({ "from": own.from, "project": own.access_point, "message": base.url(&own.message) }))
             .collect();
         Ok(me)
     })

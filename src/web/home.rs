@@ -16,6 +16,7 @@ use axum::routing::get;
 use serde_json::json;
 
 const VOCABULARY: &str = "/.well-known/bimpod.ttl";
+const OPENAPI: &str = "/.well-known/openapi.json";
 const VIEW_SCHEMA: &str = "/.well-known/bimpod-view.schema.json";
 /// What `ldp:constrainedBy` links to.
 pub const CONSTRAINTS: &str = "/.well-known/bimpod-constraints";
@@ -26,7 +27,10 @@ pub fn routes() -> Routes {
     let options = async || (StatusCode::NO_CONTENT, [(ALLOW, "OPTIONS, HEAD, GET")]);
     Routes::new()
         .route("/", get(welcome).options(options))
-        .route("/healthz", get(health))
+        .route(
+            OPENAPI,
+            get(([(CONTENT_TYPE, "application/json")], include_str!("../../vocab/openapi.json"))),
+        )
         .route(VOCABULARY, get(([(CONTENT_TYPE, "text/turtle")], BIMPOD_TURTLE)))
         .route(
             VIEW_SCHEMA,
@@ -56,12 +60,6 @@ fn plain_welcome(base: &BaseUrl) -> String {
          Our vocabulary:  {base}{VOCABULARY}\n\n\
          To sign in to a Solid app, give it this identity provider: {base}/\n"
     )
-}
-
-/// Healthy means that the catalog answers.
-async fn health(State(services): Shared, request: Parts) -> Response {
-    let revision = services.pods.store.catalog.read(|snapshot| snapshot.revision());
-    answering(&request, revision.map(|_| "ok\n").map_err(|error| PodError::from(error).into()))
 }
 
 async fn storage_description(

@@ -11,6 +11,8 @@ mod foundation;
 mod headers;
 mod home;
 mod jobs;
+mod listening;
+mod metrics;
 mod negotiate;
 mod notifications;
 mod oidc;
@@ -29,6 +31,8 @@ mod stream;
 mod views;
 mod write;
 
+pub use listening::{Certificate, Door, Rates};
+
 use crate::identity::{Agent, Identity};
 use crate::notifications::Notifications;
 use crate::pod::{PodError, Pods};
@@ -43,11 +47,9 @@ use axum::http::request::Parts;
 use axum::http::{Method, StatusCode, Version};
 use axum::middleware::Next;
 use axum::response::Response;
-use axum::serve::ListenerExt;
 use axum::{Router, middleware};
 use problem::Problem;
 use std::sync::Arc;
-use tokio::net::TcpListener;
 
 /// A write checks the target and its container, and each may name groups on other servers.
 const MAX_GROUP_FETCHES: usize = 4;
@@ -58,6 +60,7 @@ pub struct Services {
     pub notifications: Arc<Notifications>,
     pub federation: Arc<Federation>,
     pub sharing: Arc<Sharing>,
+    pub metrics: Arc<metrics::Metrics>,
 }
 
 type Shared = State<Arc<Services>>;
@@ -74,8 +77,18 @@ struct Call<'a> {
     request: &'a Parts,
 }
 
-pub async fn serve(listener: TcpListener, services: Services) -> std::io::Result<()> {
-    let for_apps = home::routes().merge(oidc::routes()).merge(notifications::routes());
+/// Until `stop`. A node that is only a worker tells nothing but its health and its metrics.
+pub async fn serve(door: Door, services: Services, is_worker: bool, stop: impl Future) {
+    let (router, metrics) =
+        (if is_worker { metrics::routes() } else { router() }, services.metrics.clone());
+    door.serve(router.with_state(Arc::new(services)), metrics, stop).await;
+}
+
+fn router() -> Routes {
+    let for_apps = home::routes()
+        .merge(metrics::routes())
+        .merge(oidc::routes())
+        .merge(notifications::routes());
     let for_apps = for_apps
         .merge(foundation::routes())
         .merge(bcf::routes())
@@ -88,13 +101,11 @@ pub async fn serve(listener: TcpListener, services: Services) -> std::io::Result
     let router = for_apps.layer(cors).merge(sign_in::routes());
     let router = router.layer(middleware::map_request(async |request| require_host(request)));
     // Outside the layers, each of which would cost every read its allocations.
-    let router = router.fallback(async |State(services): Shared, request| {
+    router.fallback(async |State(services): Shared, request| {
         Ok::<_, (StatusCode, &str)>(
             cors::allow(require_host(request)?, |request| handle(services, request)).await,
         )
-    });
-    let listener = listener.tap_io(|connection| _ = connection.set_nodelay(true));
-    axum::serve(listener, router.with_state(Arc::new(services))).await
+    })
 }
 
 /// As RFC 9112 (3.2) demands. The value is never used: all URLs are made from the base URL.

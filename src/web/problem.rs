@@ -84,7 +84,12 @@ impl Problem {
 
     fn respond(self, request: &Parts, content_type: &str, document: &Value) -> Response {
         if self.status.is_server_error() {
-            tracing::error!("{} {}: {}", request.method, request.uri.path(), self.detail);
+            tracing::error!(
+                "{} {}: {}",
+                request.method,
+                super::listening::loggable(request.uri.path()),
+                self.detail
+            );
         }
         let mut response = headers::response(self.status, format!("{document}\n"));
         headers::add(&mut response, CONTENT_TYPE, content_type);
@@ -133,7 +138,11 @@ impl From<PodError> for Problem {
             PodError::Query(QueryError::TimeLimit | QueryError::Cancelled) => {
                 StatusCode::SERVICE_UNAVAILABLE
             }
-            PodError::Store(StoreError::Full) => StatusCode::INSUFFICIENT_STORAGE,
+            PodError::TooSlow => StatusCode::REQUEST_TIMEOUT,
+            PodError::Store(StoreError::Full) | PodError::OverQuota(_) => {
+                StatusCode::INSUFFICIENT_STORAGE
+            }
+            PodError::Store(StoreError::Unavailable(_)) => StatusCode::SERVICE_UNAVAILABLE,
             PodError::Store(_) => StatusCode::INTERNAL_SERVER_ERROR,
         };
         Self::new(status, error.to_string())

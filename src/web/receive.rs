@@ -7,16 +7,20 @@ use axum::body::{Body, HttpBody};
 use axum::http::HeaderMap;
 use axum::http::header::{CONTENT_ENCODING, CONTENT_RANGE, EXPECT};
 use bytes::Bytes;
+use hyper::body::{Frame, SizeHint};
 use std::io::{self, Write};
 use std::pin::Pin;
 use std::sync::Arc;
+use std::task::{Context, Poll};
 use std::time::Duration;
 use tokio::task::{JoinHandle, spawn_blocking};
+use tokio::time::{Instant, Sleep};
 
 /// One batch is written while the next arrives.
 const BATCH_BYTES: usize = 1 << 20;
 /// Parsing more than this would hold up the other requests of the thread.
 const CHECKED_IN_PLACE_BYTES: u64 = 8 << 10;
+const TIME_FOR_A_BYTE: Duration = Duration::from_millis(1);
 const DISCARD_TIME: Duration = Duration::from_secs(5);
 
 pub async fn upload(
@@ -25,6 +29,7 @@ pub async fn upload(
     headers: &HeaderMap,
     body: &mut Body,
 ) -> Result<Upload, PodError> {
+    pods.check_room(&plan, body.size_hint().lower())?;
     let body = file(pods, plan.max_bytes, headers, body).await?;
     if body.size <= CHECKED_IN_PLACE_BYTES {
         return pods.check_upload(plan, body);
@@ -71,6 +76,59 @@ pub fn discard(mut body: Body, headers: &HeaderMap) {
     }
 }
 
+/// Fails once the client has kept us waiting for longer than `patience`, which each byte restores a little.
+pub fn impatient(body: Body, patience: Duration) -> Body {
+    if body.is_end_stream() {
+        body
+    } else {
+        Body::new(Impatient { body, patience, left: patience, wait: None })
+    }
+}
+
+struct Impatient {
+    body: Body,
+    patience: Duration,
+    left: Duration,
+    wait: Option<Pin<Box<Sleep>>>,
+}
+
+impl HttpBody for Impatient {
+    type Data = Bytes;
+    type Error = axum::Error;
+
+    fn poll_frame(
+        mut self: Pin<&mut Self>,
+        context: &mut Context<'_>,
+    ) -> Poll<Option<Result<Frame<Bytes>, axum::Error>>> {
+        let Poll::Ready(frame) = Pin::new(&mut self.body).poll_frame(context) else {
+            let left = self.left;
+            let wait = self.wait.get_or_insert_with(|| Box::pin(tokio::time::sleep(left)));
+            return wait
+                .as_mut()
+                .poll(context)
+                .map(|()| Some(Err(axum::Error::new(PodError::TooSlow))));
+        };
+        let left =
+            self.wait.take().map_or(self.left, |own| own.deadline().duration_since(Instant::now()));
+        let size =
+            frame.iter().flatten().filter_map(Frame::data_ref).map(Bytes::len).sum::<usize>();
+        self.left = self.patience.min(left + TIME_FOR_A_BYTE * size as u32);
+        Poll::Ready(frame)
+    }
+
+    fn is_end_stream(&self) -> bool {
+        self.body.is_end_stream()
+    }
+
+    fn size_hint(&self) -> SizeHint {
+        self.body.size_hint()
+    }
+}
+
+fn is_late(error: &(dyn std::error::Error + 'static)) -> bool {
+    std::iter::successors(Some(error), |own| own.source()).any(|own| own.is::<PodError>())
+}
+
 async fn stage(pods: &Pods, mut chunks: Chunks<'_>) -> Result<store::Body, PodError> {
     let mut batch = chunks.batch(INLINE_BYTES + 1).await?;
     if batch.iter().map(Bytes::len).sum::<usize>() <= INLINE_BYTES {
@@ -106,8 +164,10 @@ impl Chunks<'_> {
                 return Err(too_large());
             }
             let Some(chunk) = next_chunk(self.body).await else { break };
-            let chunk = chunk
-                .map_err(|error| PodError::malformed(format!("the body broke off: {error}")))?;
+            let chunk = chunk.map_err(|error| match is_late(&error) {
+                true => PodError::TooSlow,
+                false => PodError::malformed(format!("the body broke off: {error}")),
+            })?;
             self.left = self.left.checked_sub(chunk.len() as u64).ok_or_else(too_large)?;
             size += chunk.len();
             batch.push(chunk);

@@ -143,10 +143,10 @@ fn a_data_folder_that_is_not_ours_to_use_is_refused_untouched() {
     server.kill();
     serve("https://moved.test", "--base-url http://pod.test");
     serve("https://pod.test/pods/", "cannot have a path");
-    assert_eq!(fs::read_to_string(data.join("format")).unwrap(), "1\n");
-    fs::write(data.join("format"), "2\n").unwrap();
+    assert_eq!(fs::read_to_string(data.join("format")).unwrap(), "2\n");
+    fs::write(data.join("format"), "3\n").unwrap();
     serve(BASE, "from a newer bimpod");
-    fs::write(data.join("format"), "1\n").unwrap();
+    fs::write(data.join("format"), "2\n").unwrap();
     fs::rename(data.join("catalog.sqlite"), data.join("elsewhere")).unwrap();
     serve(BASE, "lost its catalog");
     fs::rename(data.join("elsewhere"), data.join("catalog.sqlite")).unwrap();

@@ -21,7 +21,7 @@ const ROWS: [&[&str]; 12] = [
 const UNKNOWN_TO: [(&[&str], &[&str]); 5] = [
     (
         &["cli", "web", "jobs", "notifications", "sharing", "project", "pod", "identity"],
-        &["reqwest::Client", "TcpStream"],
+        &["reqwest::Client", "TcpStream::", "TcpSocket"],
     ),
     (
         &["ifc", "rdf", "bcf", "lbd", "geometry", "views", "revisions", "text"],

@@ -8,6 +8,7 @@ mod crashes;
 mod federation;
 mod geometry;
 mod layering;
+mod operations;
 mod outbound;
 mod routes;
 mod support;

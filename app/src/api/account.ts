@@ -18,6 +18,8 @@ export interface Credential {
 export interface Invitation {
   from: string;
   project: string;
+  /** Its place in the inbox. */
+  message: string;
 }
 
 export interface Me extends User {

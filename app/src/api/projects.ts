@@ -1,5 +1,6 @@
 import { getJson, Problem, request, sendJson, unlessMissing } from "./http.ts";
-import { decoded } from "./rdf.ts";
+import { type Job, resultOf, run } from "./jobs.ts";
+import { decoded, Graph } from "./rdf.ts";
 
 export interface Project {
   /** Its access point. */
@@ -69,6 +70,43 @@ export async function createProject(pod: string, id: string, name?: string): Pro
   });
   if (name) await sendJson("PUT", project.bcf, { name });
   return project;
+}
+
+export async function deleteProject(project: Project): Promise<void> {
+  // Its job goes with it, so the answer must bring the outcome.
+  resultOf(
+    await sendJson<Job>(
+      "POST",
+      `${project.url}jobs/`,
+      { type: "delete-project" },
+      { prefer: "wait=60" },
+    ),
+  );
+}
+
+/** Our part of another office's project. It has the same id. */
+export function counterpartOf(accessPoint: string, pod: string): Project {
+  return projectAt(
+    `${location.origin}/${pod}/projects/${accessPoint.split("/").filter(Boolean).at(-1)}/`,
+  );
+}
+
+/** Makes our part, under the name that theirs has. A failure leaves nothing behind. */
+export async function joinAnew(accessPoint: string, pod: string): Promise<void> {
+  const project = await createProject(
+    pod,
+    counterpartOf(accessPoint, pod).url.split("/").at(-2) ?? "",
+  );
+  await run(project, { type: "join", project: accessPoint }).catch(async (error: unknown) => {
+    await deleteProject(project);
+    throw error;
+  });
+  const local = `${accessPoint}local/`;
+  const name = (await Graph.read(local, addressOf(project, local)).catch(() => undefined))?.one(
+    local,
+    "bcfOWL:hasName",
+  );
+  if (name) await sendJson("PUT", project.bcf, { name });
 }
 
 export async function partnersOf(project: Project): Promise<Partner[]> {

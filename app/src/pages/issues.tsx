@@ -1,4 +1,5 @@
 import type { VNode } from "preact";
+import { useEffect, useRef } from "preact/hooks";
 import { type Extensions, quoted, type Topic } from "../api/bcf.ts";
 import { download, getJson } from "../api/http.ts";
 import { type Progress, store } from "../api/jobs.ts";
@@ -14,8 +15,9 @@ import { NewTopic, Status } from "./topic-forms.tsx";
 
 const PAGE: number = 50;
 const FIELDS: string[] = ["topic_status", "topic_type", "priority", "assigned_to"];
+const USUAL_ORDER: string = "modified_date desc";
 const ORDERS: Record<string, string> = {
-  "modified_date desc": "Last changed",
+  [USUAL_ORDER]: "Last changed",
   "creation_date desc": "Newest",
   creation_date: "Oldest",
   title: "Title",
@@ -38,12 +40,21 @@ export function Issues({ project, query }: Work): VNode {
     search && `(contains(tolower(title), ${search}) or tolower(server_assigned_id) eq ${search})`,
   ].filter(Boolean);
   const selection = new URLSearchParams({
-    $orderby: chosen.order || "modified_date desc",
+    $orderby: chosen.order || USUAL_ORDER,
     ...(terms.length ? { $filter: terms.join(" and ") } : {}),
   });
   const url = `${project.bcf}/topics?${selection}&$top=${PAGE + 1}&$skip=${page * PAGE}&includeLocation=true`;
   const topics = useLoad(() => getJson<Topic[]>(url), url, LIVE);
   const extensions = useLoad(() => getJson<Extensions>(`${project.bcf}/extensions`), "");
+  const filters = useRef<HTMLFormElement>(null);
+  useEffect(() => {
+    // After a link or the Back button has changed the route.
+    if (!filters.current?.contains(document.activeElement)) {
+      for (const field of filters.current?.querySelectorAll<HTMLInputElement>("[name]") ?? []) {
+        field.value = chosen[field.name] ?? (field.name === "order" ? USUAL_ORDER : "");
+      }
+    }
+  }, [url]);
   const filter = (form: HTMLFormElement): void => {
     const entries = new Entries(form);
     location.replace(
@@ -90,7 +101,8 @@ export function Issues({ project, query }: Work): VNode {
       <Title text="Issues" />
       <section class="card" aria-label="List of issues">
         <form
-          class="inline filter"
+          ref={filters}
+          class="inline"
           onInput={(event) => filter(event.currentTarget)}
           onSubmit={(event) => event.preventDefault()}
         >

@@ -32,13 +32,15 @@ export function ModelPage(work: Work): VNode {
     "",
     2 * LIVE,
   );
+  const { version, failedUpload } = report.value ?? {};
+  // After a failed upload, the model is still the last one that could be read.
+  const file =
+    version && failedUpload ? `${model.derived}versions/${version}/model.ifc` : model.url;
   const erase = (): Promise<void> => remove(model.url).then(() => go(project.route));
   return (
     <div class="page">
       <Title text={model.name}>
-        <Button does={() => download(addressOf(project, model.url), fileName(model))}>
-          Download
-        </Button>
+        <Button does={() => download(addressOf(project, file), fileName(model))}>Download</Button>
         {isOurs && (
           <Button
             kind="danger"
@@ -68,8 +70,9 @@ export function ModelPage(work: Work): VNode {
           />
         )}
       </Section>
-      {isOurs && (
+      {isOurs && version && (
         <>
+          {" "}
           <Section title="Who can see this">
             <Audience {...work} url={model.url} />
           </Section>

@@ -5,6 +5,7 @@ import {
   derivedJson,
   isPrivate,
   type Model,
+  modelAt,
   modelsIn,
   ownModels,
   type Report,
@@ -40,12 +41,15 @@ export async function uploadModel(url: string, file: File, progress: Progress): 
 export function Models({ project, partners }: Work): VNode {
   const [workspace, setWorkspace] = useState("local");
   const own = useLoad(async () => withReports(project, await ownModels(project)), "", 2 * LIVE);
-  const upload = (file: File, progress: Progress): Promise<string> =>
-    uploadModel(
-      `${project.url}${workspace}/models/${encodeURIComponent(file.name)}`,
-      file,
-      progress,
-    ).finally(own.reload);
+  const upload = async (file: File, progress: Progress): Promise<string> => {
+    // So that a private model's next version is never shared by an oversight.
+    const namesakes = (await ownModels(project)).filter((model) => model.name === file.name);
+    const earlier = namesakes.find(isPrivate) ?? namesakes.find(() => workspace === "local");
+    const url =
+      earlier?.url ?? `${project.url}${workspace}/models/${encodeURIComponent(file.name)}`;
+    const outcome = await uploadModel(url, file, progress).finally(own.reload);
+    return isPrivate(modelAt(url)) ? `${outcome} It is private.` : outcome;
+  };
   return (
     <div class="page">
       <Title text="Models" />
@@ -56,7 +60,7 @@ export function Models({ project, partners }: Work): VNode {
       </Section>
       <Section
         title="Add a model"
-        hint="A file with the name of one that is here becomes its next version."
+        hint="A file with the name of one that is here becomes its next version. A private model stays private."
       >
         <fieldset class="row">
           <legend class="unseen">Who sees it</legend>

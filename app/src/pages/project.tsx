@@ -1,6 +1,7 @@
 import type { FunctionComponent, VNode } from "preact";
 import type { Me } from "../api/account.ts";
 import { nameOf, openProject, type Partner, type Project, partnersOf } from "../api/projects.ts";
+import { Button } from "../ui/controls.tsx";
 import { LIVE, useLoad } from "../ui/hooks.ts";
 import { Fault, Loaded, Title } from "../ui/layout.tsx";
 import { href } from "../ui/route.ts";
@@ -33,7 +34,16 @@ function later(load: () => Promise<Page>): Page {
       <page.value {...work} />
     ) : (
       <div class="page">
-        <Loaded from={page}>{() => null}</Loaded>
+        {page.error ? (
+          <>
+            <Fault error="This page could not be loaded. The server was down, or has been updated." />
+            <div class="row">
+              <Button does={() => location.reload()}>Reload</Button>
+            </div>
+          </>
+        ) : (
+          <Loaded from={page}>{() => null}</Loaded>
+        )}
       </div>
     );
   };

@@ -1,14 +1,16 @@
 import type { VNode } from "preact";
 import { ACCOUNT_API, type Invitation, type Me } from "../api/account.ts";
-import { getJson } from "../api/http.ts";
+import { getJson, remove } from "../api/http.ts";
 import { run } from "../api/jobs.ts";
 import {
+  counterpartOf,
   createProject,
+  isActive,
+  joinAnew,
   listProjects,
   nameOf,
   type Project,
   partnersOf,
-  projectAt,
 } from "../api/projects.ts";
 import { Button, Copyable, type Entries, Field, Form } from "../ui/controls.tsx";
 import { LIVE, useLoad } from "../ui/hooks.ts";
@@ -16,8 +18,7 @@ import { Fold, Loaded, Section, Table, Title } from "../ui/layout.tsx";
 import { go, href } from "../ui/route.ts";
 
 export function Projects({ me }: { me: Me }): VNode {
-  const ownProjectFor = (url: string): Project =>
-    projectAt(`${location.origin}/${me.name}/projects/${url.split("/").filter(Boolean).at(-1)}/`);
+  const ownProjectFor = (url: string): Project => counterpartOf(url, me.name);
   const state = useLoad(
     async () => {
       const [projects, { invitations }] = await Promise.all([
@@ -28,21 +29,28 @@ export function Projects({ me }: { me: Me }): VNode {
       for (const invitation of new Map(invitations.map((own) => [own.project, own])).values()) {
         const own = projects.find(({ url }) => url === ownProjectFor(invitation.project).url);
         const partners = own ? await partnersOf(own) : [];
-        if (
-          !partners.some(({ office, state }) => office === invitation.from && state !== "invited")
-        )
+        if (!partners.some((partner) => partner.office === invitation.from && isActive(partner)))
           open.push(invitation);
       }
-      return { projects, open };
+      return { projects, invitations, open };
     },
     "",
     2 * LIVE,
   );
+  const dismiss = (url: string): Promise<unknown> =>
+    Promise.all(
+      state.value?.invitations
+        .filter((own) => own.project === url)
+        .map((own) => remove(own.message)) ?? [],
+    );
   const join = async (url: string): Promise<void> => {
     const own = ownProjectFor(url);
-    if (!(await listProjects()).some((known) => known.url === own.url))
-      await createProject(me.name, own.url.split("/").at(-2) ?? "");
-    await run(own, { type: "join", project: url });
+    const existing = (await listProjects()).find((known) => known.url === own.url);
+    const question = `You have a project with this id already: ${existing?.name}. If you go on, the other offices see its shared models and all its issues. Is it the same project?`;
+    if (existing && !confirm(question))
+      throw new Error("Nothing was shared. Ask that office for a project with another id.");
+    await (existing ? run(own, { type: "join", project: url }) : joinAnew(url, me.name));
+    await dismiss(url);
     go(`${own.route}/team`);
   };
   const create = async (entries: Entries): Promise<void> => {
@@ -69,9 +77,14 @@ export function Projects({ me }: { me: Me }): VNode {
                     [
                       "",
                       (own) => (
-                        <Button kind="primary" does={() => join(own.project)}>
-                          Accept
-                        </Button>
+                        <>
+                          <Button kind="primary" does={() => join(own.project)}>
+                            Accept
+                          </Button>
+                          <Button does={() => dismiss(own.project).then(state.reload)}>
+                            Decline
+                          </Button>
+                        </>
                       ),
                     ],
                   ]}

@@ -47,7 +47,8 @@ const SAMPLES: Record<string, string> = {
 const DRAFT: string = "query";
 
 export function Query({ project }: Work): VNode {
-  const [text, setText] = useState(sessionStorage.getItem(DRAFT) ?? walls);
+  const [given, setGiven] = useState({ text: sessionStorage.getItem(DRAFT) ?? walls });
+  const [text, setText] = useState(given.text);
   const [result, setResult] = useState<Result>();
   const action = useAction();
   const edit = (query: string): void => {
@@ -59,7 +60,11 @@ export function Query({ project }: Work): VNode {
       setResult(undefined);
       setResult(await answerTo(project, sessionStorage.getItem(DRAFT) ?? text));
     });
-  const choose = (menu: HTMLSelectElement): void => edit(SAMPLES[menu.value] ?? text);
+  const choose = (menu: HTMLSelectElement): void => {
+    const sample = SAMPLES[menu.value] ?? text;
+    edit(sample);
+    setGiven({ text: sample });
+  };
   return (
     <div class="page">
       <Title text="Query" />
@@ -67,7 +72,7 @@ export function Query({ project }: Work): VNode {
         title="SPARQL"
         hint="It runs over all offices' models and issues that you may read. Ctrl+Enter runs it."
       >
-        <SparqlEditor text={text} onChange={edit} onRun={ask} />
+        <SparqlEditor given={given} onChange={edit} onRun={ask} />
         <div class="row">
           <button type="button" class="primary" aria-disabled={action.isBusy} onClick={ask}>
             Run

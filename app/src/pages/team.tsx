@@ -1,7 +1,7 @@
 import type { VNode } from "preact";
 import { getJson, request, sendJson, unlessMissing } from "../api/http.ts";
 import { run } from "../api/jobs.ts";
-import { isActive, nameOf, type Partner } from "../api/projects.ts";
+import { deleteProject, isActive, nameOf, type Partner } from "../api/projects.ts";
 import { expanded, Graph } from "../api/rdf.ts";
 import { Button, Choice, type Entries, Field, Form } from "../ui/controls.tsx";
 import { useLoad } from "../ui/hooks.ts";
@@ -16,7 +16,7 @@ const STATES: Record<Partner["state"], [string, Tone]> = {
   refused: ["Does not let you in", "bad"],
   invited: ["Invited", "plain"],
   removed: ["Removed", "plain"],
-  left: ["Has left", "plain"],
+  left: ["No longer a partner", "plain"],
 };
 const ROLES: Record<string, string[]> = { Member: ["members"], Manager: ["members", "managers"] };
 
@@ -205,13 +205,7 @@ function Settings({ project, partners }: Work): VNode {
   const erase = async (entries: Entries): Promise<void> => {
     if (entries.text("name") !== project.name)
       throw new Error(`To delete it, type its name: ${project.name}`);
-    // Its job goes with it, so the answer must bring the outcome.
-    await sendJson(
-      "POST",
-      `${project.url}jobs/`,
-      { type: "delete-project" },
-      { prefer: "wait=60" },
-    );
+    await deleteProject(project);
     go("/");
   };
   return (

@@ -8,7 +8,7 @@ import {
   type TopicEvent,
   topicRoute,
 } from "../api/bcf.ts";
-import { getJson, remove, request, sendJson } from "../api/http.ts";
+import { getJson, Problem, remove, request, sendJson } from "../api/http.ts";
 import { nameOf } from "../api/projects.ts";
 import { Button, type Entries, Field, Form, Tick } from "../ui/controls.tsx";
 import { LIVE, useAction, useLoad } from "../ui/hooks.ts";
@@ -51,7 +51,11 @@ export function TopicPage(work: Work): VNode {
       });
       setCurrent(viewpoint.guid);
     });
-  useEffect(() => void open(parts.value?.[1][0]), [Boolean(parts.value)]);
+  useEffect(() => {
+    const first = parts.value?.[1][0];
+    if (first) open(first);
+    else if (parts.value) scene?.show({});
+  }, [Boolean(parts.value)]);
   const comment = async (entries: Entries): Promise<void> => {
     const viewpoint =
       scene && entries.text("view")
@@ -63,9 +67,10 @@ export function TopicPage(work: Work): VNode {
     });
     await parts.reload();
   };
+  const isGone = parts.error instanceof Problem && parts.error.status === 404;
   const content = ([topic, viewpoints, comments]: [Topic, StoredViewpoint[], Comment[]]): VNode => {
     const may = (action: string): boolean =>
-      Boolean(topic.authorization?.topic_actions.includes(action));
+      !isGone && Boolean(topic.authorization?.topic_actions.includes(action));
     return (
       <>
         <Title text={topic.title || "Untitled"}>
@@ -127,7 +132,7 @@ export function TopicPage(work: Work): VNode {
         ))}
         {may("createComment") && (
           <Form submit="Add comment" does={comment}>
-            <Field label="Your comment" name="comment" type="lines" isRequired />
+            <Field label="Your comment" name="comment" type="lines" draft={route} isRequired />
             {scene && may("createViewpoint") && (
               <div class="wide">
                 <Tick label="Attach the current view" name="view" />

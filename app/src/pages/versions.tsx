@@ -1,12 +1,12 @@
 import type { VNode } from "preact";
-import { download } from "../api/http.ts";
+import { download, Problem, type ProblemDocument } from "../api/http.ts";
 import { run } from "../api/jobs.ts";
 import { derivedJson, fileName, type Model, type Report } from "../api/models.ts";
 import { addressOf, nameOf, type Project } from "../api/projects.ts";
 import { members } from "../api/rdf.ts";
 import { Button } from "../ui/controls.tsx";
 import { useLoad } from "../ui/hooks.ts";
-import { Empty, Fold, Loaded, Table } from "../ui/layout.tsx";
+import { Empty, Fault, Fold, Loaded, Table } from "../ui/layout.tsx";
 import { href } from "../ui/route.ts";
 import { moment, shown } from "../ui/words.ts";
 import { Colours, showIn3D } from "../viewer/colouring.ts";
@@ -27,6 +27,11 @@ interface Changes {
   removedCount: number;
   changedCount: number;
   topics: string[];
+}
+
+/** As it is while the comparison runs, or after it has failed. */
+interface Unfinished {
+  error?: ProblemDocument;
 }
 
 interface Subject {
@@ -56,7 +61,7 @@ export function Versions(subject: Subject): VNode {
           .map(report),
       )),
     ];
-  }, `${latest.version}`);
+  }, `${latest.version} ${latest.failedUpload?.version}`);
   const summary = ({ version, author, created }: Report): string =>
     `Version ${version}${version === latest.version ? " (current)" : ""}: ${created ? `${nameOf(author ?? "the server")}, ${moment(created)}` : "could not be read"}`;
   return (
@@ -64,7 +69,7 @@ export function Versions(subject: Subject): VNode {
       {(all) =>
         all.map((own) => (
           <Fold key={own.version} summary={summary(own)}>
-            <Version {...subject} number={own.version ?? 0} />
+            <Version {...subject} number={own.version ?? 0} isReadable={Boolean(own.created)} />
           </Fold>
         ))
       }
@@ -78,10 +83,12 @@ function Version({
   latest,
   onChange,
   number,
-}: Subject & { number: number }): VNode {
+  isReadable,
+}: Subject & { number: number; isReadable: boolean }): VNode {
   const changes = useLoad(
     async () =>
-      (await derivedJson<Changes>(project, model, `versions/${number - 1}/changes`)) ?? null,
+      (await derivedJson<Changes | Unfinished>(project, model, `versions/${number - 1}/changes`)) ??
+      null,
     "",
   );
   const restore = (): Promise<void> =>
@@ -89,12 +96,12 @@ function Version({
   const file = addressOf(project, `${model.derived}versions/${number}/model.ifc`);
   return (
     <>
-      {number !== latest.version && (
+      {(number !== latest.version || latest.failedUpload) && (
         <div class="row">
           <Button does={() => download(file, fileName(model, `v${number}`))}>
             Download this version
           </Button>
-          {model.url.startsWith(project.url) && (
+          {isReadable && model.url.startsWith(project.url) && (
             <Button question={`Upload version ${number} again, as the newest?`} does={restore}>
               Restore it
             </Button>
@@ -103,12 +110,14 @@ function Version({
       )}
       <Loaded from={changes}>
         {(own) =>
-          own ? (
+          own && "added" in own ? (
             <Difference
               project={project}
               title={`${model.name}: version ${own.previous} to ${number}`}
               changes={own}
             />
+          ) : own?.error ? (
+            <Fault error={new Problem(own.error)} />
           ) : (
             <Empty>There is no comparison with an earlier version.</Empty>
           )

@@ -1,7 +1,7 @@
 // Each shows its own failure, and keeps what was typed.
 
 import type { ComponentChildren, VNode } from "preact";
-import { useId, useState } from "preact/hooks";
+import { useEffect, useId, useState } from "preact/hooks";
 import { useAction } from "./hooks.ts";
 import { Fault, type Parent } from "./layout.tsx";
 
@@ -106,6 +106,8 @@ interface InputProps extends FieldProps {
   type?: "text" | "password" | "email" | "date" | "search" | "lines";
   example?: string;
   autocomplete?: string;
+  /** Under this key, what is typed outlasts the page until its form succeeds. */
+  draft?: string;
 }
 
 export function Field({
@@ -116,8 +118,16 @@ export function Field({
   type = "text",
   example,
   autocomplete = "off",
+  draft,
 }: InputProps): VNode {
   const id = useId();
+  useEffect(() => {
+    const field = document.getElementById(id) as HTMLInputElement;
+    if (!draft) return;
+    field.value = sessionStorage.getItem(draft) ?? "";
+    field.addEventListener("input", () => sessionStorage.setItem(draft, field.value));
+    field.form?.addEventListener("reset", () => sessionStorage.removeItem(draft));
+  }, [id, draft]);
   const shared = {
     id,
     name,

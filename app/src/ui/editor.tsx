@@ -27,7 +27,8 @@ const LOOK = EditorView.theme({
 });
 
 interface Props {
-  text: string;
+  /** Each new one replaces what has been typed. */
+  given: { text: string };
   onChange: (text: string) => void;
   onRun: () => void;
 }
@@ -54,7 +55,7 @@ export function SparqlEditor(props: Props): VNode {
     const editor = new EditorView({
       root,
       parent: root,
-      doc: latest.current.text,
+      doc: latest.current.given.text,
       extensions: [
         LOOK,
         lineNumbers(),
@@ -79,11 +80,9 @@ export function SparqlEditor(props: Props): VNode {
     return () => editor.destroy();
   }, []);
   useEffect(() => {
-    const shown = view.current?.state.doc;
-    if (shown && shown.toString() !== latest.current.text)
-      view.current?.dispatch({
-        changes: { from: 0, to: shown.length, insert: latest.current.text },
-      });
-  }, [props.text]);
+    const [shown, insert] = [view.current?.state.doc, props.given.text];
+    if (shown && shown.toString() !== insert)
+      view.current?.dispatch({ changes: { from: 0, to: shown.length, insert } });
+  }, [props.given]);
   return <div class="editor" ref={host} />;
 }

@@ -23,7 +23,8 @@ export function listed(items: string[]): string {
 }
 
 export function capitalised(text: string): string {
-  return text.charAt(0).toUpperCase() + text.slice(1);
+  // A URL or a file name stays as it is.
+  return text.replace(/^\p{Ll}(?=\p{L}*:?(\s|$))/u, (letter) => letter.toUpperCase());
 }
 
 /** A value from a difference or a conflict. */

@@ -193,11 +193,11 @@ export class Scene implements Host {
   capture(): Viewpoint {
     const components = (ids: Iterable<string>): Component[] =>
       [...new Set(ids)].slice(0, MAX_COMPONENTS).map((id) => ({ ifc_guid: id }));
-    const { shown = [], hidden = [] } = Object.groupBy(
-      this.elements.filter((own) => own !== undefined),
-      (own) => (this.isVisible(own) ? "shown" : "hidden"),
-    );
-    const isMostlyShown = shown.length >= hidden.length;
+    const elements = this.elements.filter((own) => own !== undefined);
+    // Several models may have one GlobalId, and it shows if any of them does.
+    const shown = new Set(elements.filter((own) => this.isVisible(own)).map((own) => own.globalId));
+    const hidden = new Set(elements.map((own) => own.globalId).filter((id) => !shown.has(id)));
+    const isMostlyShown = shown.size >= hidden.size;
     const coloring = this.colouring?.groups.map((own) => ({
       color: own.colour.toString(16).padStart(6, "0"),
       components: components(own.ids),
@@ -215,7 +215,7 @@ export class Scene implements Host {
         coloring: coloring ?? [],
         visibility: {
           default_visibility: isMostlyShown,
-          exceptions: components((isMostlyShown ? hidden : shown).map((own) => own.globalId)),
+          exceptions: components(isMostlyShown ? hidden : shown),
         },
       },
     };

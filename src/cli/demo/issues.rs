@@ -38,9 +38,9 @@ async fn topic(
     let vector = |x: f64, y: f64, z: f64| json!({ "x": x, "y": y, "z": z });
     let viewpoint = json!({
         "perspective_camera": {
-            "camera_view_point": vector(x, y - 2.0, z + 1.0),
-            "camera_direction": vector(0.0, 2.0, -1.0),
-            "camera_up_vector": vector(0.0, 1.0, 2.0),
+            "camera_view_point": vector(x, y - 3.0, z + 1.0),
+            "camera_direction": vector(0.0, 3.0, -1.0),
+            "camera_up_vector": vector(0.0, 1.0, 3.0),
             "field_of_view": 60.0,
             "aspect_ratio": 1.5,
         },

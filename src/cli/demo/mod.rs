@@ -45,7 +45,7 @@ pub struct Options {
 }
 
 pub async fn run(Options { port }: Options) -> Outcome {
-    serve::prepare_process(tracing::Level::ERROR)?;
+    serve::prepare_process(tracing::Level::ERROR, super::options::LogFormat::Text)?;
     let folder = tempfile::Builder::new().prefix("bimpod-demo-").tempdir()?;
     let mut offices = Vec::new();
     for (plan, offset) in PLANS.iter().zip(0..) {
@@ -67,7 +67,7 @@ pub async fn run(Options { port }: Options) -> Outcome {
     );
     offices.iter().for_each(|office| println!("{}", office.describe()));
     println!("{}", things_to_try(architect, hvac, structure));
-    Ok(stop_requested().await?)
+    Ok(serve::stop_requested().await?)
 }
 
 fn things_to_try(architect: &Office, hvac: &Office, structure: &Office) -> String {
@@ -110,18 +110,4 @@ The demo is ready. Press Ctrl-C to end it.",
 
         project = structure.project,
     )
-}
-
-async fn stop_requested() -> std::io::Result<()> {
-    #[cfg(unix)]
-    {
-        use tokio::signal::unix::{SignalKind, signal};
-        let mut terminate = signal(SignalKind::terminate())?;
-        tokio::select! {
-            _ = terminate.recv() => Ok(()),
-            interrupted = tokio::signal::ctrl_c() => interrupted,
-        }
-    }
-    #[cfg(not(unix))]
-    tokio::signal::ctrl_c().await
 }

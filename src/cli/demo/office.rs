@@ -52,10 +52,10 @@ impl Office {
         let (data, listen) = (folder.join(plan.pod), format!("127.0.0.1:{port}"));
         let words = ["demo", "--office", plan.pod, "--listen", &listen, "--data"].map(OsStr::new);
         let options = ServeOptions::try_parse_from(words.into_iter().chain([data.as_os_str()]))?;
-        let started = serve::start(&options.without_base_url()).await?;
+        let started = serve::start(&options.standing_alone()).await?;
         let (pods, (owner_token, _)) =
             (started.services.pods.clone(), started.first_sign_in.clone().unwrap_or_default());
-        tokio::spawn(started.run());
+        tokio::spawn(started.run(std::future::pending::<()>()));
         let path = ResourcePath::parse(&format!("/{}/projects/house/", plan.pod))?;
         let (project, bcf) =
             (pods.base.url(&path), format!("{}/bcf/3.0/projects/house", pods.base));

@@ -165,6 +165,13 @@ impl Identity {
             if transaction.credential_by_secret(CredentialKind::Consent, &consent)?.is_none() {
                 secrets::issue_as(transaction, CredentialKind::Consent, consent, owned)?;
             }
+            if parent.is_none() {
+                transaction.audit(
+                    "app-signed-in",
+                    brief.account.as_deref().unwrap_or_default(),
+                    &client,
+                )?;
+            }
             if let Some(client) = transaction.credential(CredentialKind::Client, &client)? {
                 transaction.update_credential(&Credential { used: true, ..client })?;
             }

@@ -18,14 +18,14 @@ impl Identity {
     /// Returns the secret for the cookie.
     pub async fn start_session(&self, account: String) -> Result<String, StoreError> {
         let session = Credential {
-            account: Some(account),
+            account: Some(account.clone()),
             expires: secrets::expiry(SESSION_LIFETIME),
             ..Credential::default()
         };
-        let commit = self
-            .store
-            .catalog
-            .write(|transaction| secrets::issue(transaction, CredentialKind::Session, session));
+        let commit = self.store.catalog.write(move |transaction| {
+            transaction.audit("sign-in", &account, "")?;
+            secrets::issue(transaction, CredentialKind::Session, session)
+        });
         Ok(commit.await?.secret)
     }
 
@@ -40,6 +40,7 @@ impl Identity {
         };
         let commit = self.store.catalog.write(move |transaction| {
             let secret = secrets::random();
+            transaction.audit("sign-in", renewed.account.as_deref().unwrap_or_default(), "")?;
             transaction.delete_credential(&renewed.id)?;
             transaction.add_credential(CredentialKind::Session, &secret, &renewed).map(|()| secret)
         });

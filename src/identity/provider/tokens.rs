@@ -55,7 +55,7 @@ impl Identity {
             |fault| OAuthError::new("invalid_dpop_proof", format!("the DPoP proof {fault}"));
         let proof =
             self.check_proof(request.proofs, "POST", request.path, None).map_err(bad_proof)?;
-        self.spend(&proof).map_err(bad_proof)?;
+        self.spend(&proof)?.map_err(bad_proof)?;
         let exchange =
             Exchange { client, parameters: request.parameters, key: Some(proof.key.clone()) };
         let granted =

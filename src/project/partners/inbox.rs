@@ -18,6 +18,7 @@ const ACTOR: NamedNodeRef<'static> =
 pub struct Invitation {
     pub from: String,
     pub access_point: String,
+    pub message: ResourcePath,
 }
 
 /// `activity` is `Invite`, `Accept`, `Remove` or `Leave`.
@@ -53,11 +54,11 @@ pub fn invitations(access: &Access<'_>, pod: &str) -> Result<Vec<Invitation>, Po
             && let Some(from) =
                 links(&triples, ACTOR).next().filter(|actor| Some(actor) == sender.as_ref())
         {
-            invitations.extend(
-                links(&triples, OBJECT)
-                    .next()
-                    .map(|access_point| Invitation { from, access_point }),
-            );
+            invitations.extend(links(&triples, OBJECT).next().map(|access_point| Invitation {
+                from,
+                access_point,
+                message: message.path.clone(),
+            }));
         }
     }
     Ok(invitations)

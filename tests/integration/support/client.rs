@@ -121,6 +121,17 @@ impl Client {
     }
 
     /// In the project `p`, and waits for it.
+    /// All in the project `p`, also those that they start.
+    #[track_caller]
+    pub fn await_jobs(&self) {
+        let (queue, mut seen) = (at(PROJECT, "jobs/"), std::collections::HashSet::new());
+        while let Some(job) = self.members(&queue).into_iter().find(|own| !seen.contains(own)) {
+            let state = self.with("prefer", "wait=120").get(&at(&queue, &job));
+            assert!(state.status == 404 || state.json()["state"] == "done", "{}", state.text());
+            seen.insert(job);
+        }
+    }
+
     pub fn start_job(&self, request: Value) -> Response {
         self.with("prefer", "wait=60").post(
             &at(PROJECT, "jobs/"),

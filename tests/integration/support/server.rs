@@ -8,9 +8,11 @@ use std::sync::{Arc, Mutex};
 /// As behind a proxy, so that a restart can take any free port.
 pub const BASE: &str = "http://pod.test";
 
+const USUAL: [&str; 6] = ["--listen", "127.0.0.1:0", "--base-url", BASE, "--mesh-workers", "0"];
+
 pub fn bimpod() -> Command {
     let mut command = Command::new(env!("CARGO_BIN_EXE_bimpod"));
-    command.env_clear();
+    command.env_clear().envs(std::env::vars().filter(|own| own.0.starts_with("AWS_")));
     command
 }
 
@@ -28,6 +30,8 @@ pub struct Server {
     pub greeting: String,
     process: Child,
     options: Vec<String>,
+    /// The options that name its database and its bucket, if it has them.
+    storage: Vec<String>,
     _folder: tempfile::TempDir,
 }
 
@@ -53,21 +57,55 @@ impl Server {
     }
 
     fn with_all_options(options: &[&str]) -> Self {
+        Self::prepared(options, shared_storage(), |_| {})
+    }
+
+    /// In a data folder that `fill` makes.
+    pub fn on_data(fill: impl FnOnce(&Path)) -> Self {
+        Self::prepared(&USUAL, Vec::new(), fill)
+    }
+
+    /// Another server, from a backup of this one.
+    pub fn restored(&self, backup: &str) -> Self {
+        let storage = shared_storage();
+        let restore = |data: &Path| {
+            assert!(
+                bimpod()
+                    .args(["restore", backup, "--data"])
+                    .arg(data)
+                    .args(&storage)
+                    .status()
+                    .unwrap()
+                    .success()
+            )
+        };
+        let mut copy = Self::prepared(&USUAL, storage.clone(), restore);
+        copy.office = copy.anonymous.with_token(token_in(&self.greeting).unwrap());
+        copy
+    }
+
+    fn prepared(options: &[&str], storage: Vec<String>, fill: impl FnOnce(&Path)) -> Self {
         let folder = tempfile::tempdir().unwrap();
         let data = folder.path().join("data");
-        let options: Vec<_> = options.iter().map(ToString::to_string).collect();
+        fill(&data);
+        let options: Vec<_> =
+            options.iter().map(ToString::to_string).chain(storage.clone()).collect();
         let (process, address, greeting) = launch(&data, &options);
-        let token = greeting.split("TOKEN=").nth(1).and_then(|rest| rest.lines().next());
         let anonymous = Client::new(Arc::new(Mutex::new(address)));
-        Self {
-            office: anonymous.with_token(token.unwrap()),
+        let mut server = Self {
+            office: anonymous.clone(),
             anonymous,
             data,
-            greeting: greeting.clone(),
+            greeting,
             process,
             options,
+            storage,
             _folder: folder,
-        }
+        };
+        let token = token_in(&server.greeting)
+            .map_or_else(|| server.command(&["token", "create", "office"]), String::from);
+        server.office = server.anonymous.with_token(&token);
+        server
     }
 
     /// With the example house in the project `p`.
@@ -80,9 +118,13 @@ impl Server {
     /// Runs an account command beside the running server, and returns what it printed.
     #[track_caller]
     pub fn command(&self, words: &[&str]) -> String {
-        let output = bimpod().args(words).arg("--data").arg(&self.data).output().unwrap();
+        let output = self.try_command(words);
         assert!(output.status.success(), "{output:?}");
         String::from_utf8(output.stdout).unwrap().trim().into()
+    }
+
+    pub fn try_command(&self, words: &[&str]) -> std::process::Output {
+        bimpod().args(words).arg("--data").arg(&self.data).args(&self.storage).output().unwrap()
     }
 
     pub fn add_user(&self, name: &str) -> Client {
@@ -111,6 +153,15 @@ impl Server {
     pub fn kill(&mut self) {
         self.process.kill().unwrap();
         self.process.wait().unwrap();
+    }
+
+    pub fn wait(&mut self) -> std::process::ExitStatus {
+        self.process.wait().unwrap()
+    }
+
+    pub fn restart_as(&mut self, base: &str) {
+        self.options.iter_mut().filter(|own| *own == BASE).for_each(|own| *own = base.into());
+        self.restart();
     }
 
     pub fn restart(&mut self) {
@@ -143,6 +194,30 @@ impl Drop for Server {
     fn drop(&mut self) {
         self.kill();
     }
+}
+
+fn token_in(greeting: &str) -> Option<&str> {
+    greeting.split("TOKEN=").nth(1)?.lines().next()
+}
+
+/// With the variables that `tools/services.sh` sets, a new database and a new place in S3.
+fn shared_storage() -> Vec<String> {
+    let [Ok(database), Ok(bucket)] =
+        ["BIMPOD_TEST_DATABASE", "BIMPOD_TEST_BLOBS"].map(std::env::var)
+    else {
+        return Vec::new();
+    };
+    let name = format!("test_{}", uuid::Uuid::new_v4().simple());
+    let creation = Command::new("psql")
+        .args([&format!("{database}/postgres"), "-qc", &format!("CREATE DATABASE {name}")])
+        .status();
+    assert!(creation.unwrap().success());
+    vec![
+        "--database".into(),
+        format!("{database}/{name}"),
+        "--blobs".into(),
+        format!("{bucket}/{name}"),
+    ]
 }
 
 /// Below the ports that the system gives out, so that nothing takes it while its server is down.

@@ -1,0 +1,25 @@
+//! A pod as a folder of plain files, laid out as the Community Solid Server's file store has it.
+
+mod export;
+mod import;
+mod names;
+
+pub use export::export;
+pub use import::{ImportOptions, import};
+
+use super::Data;
+use std::path::PathBuf;
+
+/// In an export: the URL that the pod had.
+const ORIGIN_FILE: &str = ".bimpod-origin";
+
+#[derive(clap::Args)]
+pub struct Options {
+    /// The pod's name
+    name: String,
+    /// The folder that stands for the pod's root
+    #[arg(id = "root", value_name = "FOLDER")]
+    root: PathBuf,
+    #[command(flatten)]
+    data: Data,
+}
