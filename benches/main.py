@@ -2,11 +2,13 @@
 
 import sys
 
+import capacity
 import checks
 import documents
 import dpop
 import federation
 import issues
+import limits
 import models
 
 import app
@@ -30,6 +32,9 @@ BENCHMARKS = {
     "sharing": sharing.run,
     "checks": checks.run,
     "app": app.run,
+    "limits": limits.run,
+    "start": capacity.run_start,
+    "endurance": capacity.run_endurance,
 }
 
 if __name__ == "__main__":

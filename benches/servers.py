@@ -44,6 +44,7 @@ class Server:
     root: str = "/"
     headers: dict[str, str] = field(default_factory=dict)
     data: Path = Path()
+    start_seconds: float = 0
 
     def __post_init__(self) -> None:
         self.connection = http.client.HTTPConnection("127.0.0.1", self.port, timeout=600)
@@ -66,10 +67,13 @@ class Server:
         """What a bimpod command prints for this server's data folder."""
         return subprocess.check_output([BINARY, *words, "--data", self.data], text=True).strip()
 
-    def peak_memory(self) -> int:
-        """Resident bytes at their highest, mapped files included."""
+    def memory(self, measure: str = "VmRSS") -> int:
+        """Resident bytes, mapped files included."""
         status = Path(f"/proc/{self.process.pid}/status").read_text()
-        return int(re.findall(r"VmHWM:\s*(\d+)", status)[0]) * 1024
+        return int(re.findall(rf"{measure}:\s*(\d+)", status)[0]) * 1024
+
+    def peak_memory(self) -> int:
+        return self.memory("VmHWM")
 
 
 @contextmanager
@@ -86,12 +90,12 @@ def running(command: list[object], port: int) -> Iterator[Server]:
     arguments = [str(argument) for argument in command]
     with subprocess.Popen(arguments, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) as child:
         try:
-            deadline = time.monotonic() + START_SECONDS
+            began = time.monotonic()
             while not answers(port):
-                if child.poll() is not None or time.monotonic() > deadline:
+                if child.poll() is not None or time.monotonic() > began + START_SECONDS:
                     raise RuntimeError(f"this did not start: {' '.join(arguments)}")
-                time.sleep(0.05)
-            yield Server(port, child)
+                time.sleep(0.01)
+            yield Server(port, child, start_seconds=time.monotonic() - began)
         finally:
             child.terminate()
 
@@ -146,7 +150,7 @@ def restarted(server: Server) -> Iterator[Server]:
     server.process.wait()
     assert isinstance(server.process.args, list)
     with running(server.process.args, server.port) as fresh:
-        yield replace(server, process=fresh.process)
+        yield replace(server, process=fresh.process, start_seconds=fresh.start_seconds)
 
 
 @contextmanager
