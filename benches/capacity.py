@@ -7,6 +7,7 @@ import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
+from pathlib import Path
 
 import models
 import servers
@@ -15,8 +16,9 @@ from measure import report
 from servers import TURTLE, Server
 
 MODELS = 100
-BUDGET_MIB = 256
+BUDGET_MIB = 128
 LOAD_SECONDS = 600
+READ_ALL = "SELECT (SUM(STRLEN(STR(?o))) AS ?n) { ?s ?p ?o FILTER(!isBlank(?o)) }"
 WAIT = {"Prefer": "wait=600"}
 
 
@@ -34,6 +36,12 @@ def project(server: Server, number: int) -> Server:
     return replace(server, root=f"/office/projects/p{number}/local/")
 
 
+def graph_bytes(data: Path, model_bytes: int) -> int:
+    """The blobs that are not models."""
+    sizes = (own.stat().st_size for own in (data / "blobs").glob("*/*"))
+    return sum(own for own in sizes if own < model_bytes)
+
+
 def run_start() -> None:
     model = models.grown(3).read_bytes()
     options = ["--index-memory", f"{BUDGET_MIB}MiB", "--mesh-workers", "0"]
@@ -44,13 +52,14 @@ def run_start() -> None:
             project(server, number // 5).send("PUT", name, revision(model, number), WAIT)
         walls = count_walls(project(server, 0))
         with servers.restarted(server) as fresh:
-            idle = fresh.memory()
-            for number in [*range(MODELS // 5)] * 2:
+            idle, stored = fresh.memory(), graph_bytes(server.data, len(model))
+            for number in range(MODELS // 5):
                 assert count_walls(project(fresh, number)) == walls > 0
+                models.ask(project(fresh, number), READ_ALL)
             took, peak = fresh.start_seconds, fresh.peak_memory()
     work = f"a start with {MODELS} models of {len(model) / 1e6:.0f} MB"
     report(work, f"{took:.2f} s, {idle / 1e6:.0f} MB", "", "under 1 s", took < 1)
-    work = f"peak memory over queries of them all, with {BUDGET_MIB} MiB for indexes"
+    work = f"reading all {stored >> 20} MiB of their graphs, with {BUDGET_MIB} MiB for indexes"
     above = (peak - idle) / 2**20
     report(work, f"{above:.0f} MiB more", "", "within that", above <= BUDGET_MIB)
 

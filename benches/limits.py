@@ -1,4 +1,4 @@
-"""Each limit of docs/running.md, passed by a little, on a server whose memory is capped."""
+"""Each limit of docs/running.md, passed, on a server whose memory is capped."""
 
 import io
 import json
@@ -22,6 +22,7 @@ QUICK_SECONDS = 5
 SPARQL = {"Content-Type": "application/sparql-query"}
 UPDATE = {"Content-Type": "application/sparql-update"}
 JSON_LD = {"Content-Type": "application/ld+json"}
+TEXT = {"Content-Type": "text/plain"}
 WAIT = {"Prefer": "wait=60"}
 BCF = "/bcf/3.0/projects/bench/"
 IFC = "ISO-10303-21;HEADER;FILE_SCHEMA(('IFC4'));ENDSEC;DATA;{}ENDSEC;END-ISO-10303-21;"
@@ -54,12 +55,12 @@ def padding(mebibytes: int) -> bytes:
 
 
 def resources() -> Iterator[Case]:
-    yield Case("headers' size", "GET", "local/", "", 431, {"X": "x" * 410 * 1024})
+    yield Case("headers' size", "GET", "local/", "", 431, {"X": "x" * MIB})
     yield Case("headers", "GET", "local/", "", 431, {f"X-{at}": "x" for at in range(101)})
     yield Case("a path's length", "GET", "local/" + "x" * 2049, "", 400)
     yield Case("a path's depth", "GET", "x/" * 33, "", 400)
-    yield Case("--max-upload", "PUT", "local/a.bin", padding(600), 413)
-    yield Case("--quota", "PUT", "/member/a.bin", padding(590), 507)
+    yield Case("--max-upload", "PUT", "local/a.bin", padding(600), 413, TEXT)
+    yield Case("--quota", "PUT", "local/a.bin", padding(590), 507, TEXT)
     yield Case("RDF's size", "PUT", "local/a", padding(512), 413, TURTLE)
     yield Case("triples", "PUT", "local/a", b"<a> <b> 1" + b",1" * 10**7 + b".", 413, TURTLE)
     prefixed = b"@prefix : <http://a/%b>. :a :a :a%b." % (b"x" * MIB, b",:a" * 10**4)
@@ -94,7 +95,7 @@ def uploads() -> Iterator[Case]:
 
     nested = IFC.format("#1=IFCCARTESIANPOINT(" + "(" * 33 + ")" * 33 + ");")
     yield model("nesting in IFC", "a.ifc", nested, "nest")
-    yield model("a zipped model", "a.ifczip", zipped({"a.ifc": padding(200)}), "unpack")
+    yield model("a zipped model", "a.ifczip", zipped({"a.ifc": padding(200)}), "would expand")
     yield bcf("an unpacked BCF file", zipped({"t/markup.bcf": padding(200)}), "unpack")
     stored = zipfile.ZIP_STORED
     yield bcf("its files", zipped({f"{at}": b"" for at in range(500_001)}, stored), "files")
@@ -134,7 +135,7 @@ def views() -> Iterator[Case]:
     yield view("a view's size", padding(16), 413)
     yield view("its selections", any_of({"class": "IfcWall"}, 1001), "selections")
     yield view("its queries", any_of({"sparql": "SELECT ?a {?a ?b ?c}"}, 11), "queries")
-    yield view("its levels", '{"select":' + '{"not":' * 129 + "{}" + "}" * 130, "levels")
+    yield view("its levels", '{"select":' + '{"not":' * 129 + "{}" + "}" * 130, "recursion limit")
     yield view("mvdXML's levels", MVD.format("<a>" * 257 + "</a>" * 257, ""), "256 levels")
     yield view("its rules", MVD.format("".join(map(template, range(31))), ""), "rules")
 
@@ -154,7 +155,11 @@ def seconds_to_refuse(server: Server, case: Case) -> float:
     if isinstance(case.refusal, int):
         assert answer.status_code == case.refusal, (case.limit, answer, answer.text[:300])
     else:
-        assert case.refusal in answer.text, (case.limit, answer, answer.text[:600])
+        assert re.search(f'"(detail|error|message|reason)": ?"[^"]*{case.refusal}', answer.text), (
+            case.limit,
+            answer,
+            answer.text[:600],
+        )
     return took
 
 

@@ -60,17 +60,40 @@ fn read(path: &Path, command: &Command) -> Result<Vec<(String, Vec<String>)>, St
         }
         let values = if let Value::Array(values) = value { values } else { vec![value] };
         let values = values.into_iter().map(spelled).collect::<Option<_>>();
-        values
-            .map(|own| (key.clone(), own))
-            .ok_or(format!("{key} takes a text, a number, or a list of them"))
+        let values: Vec<_> =
+            values.ok_or(format!("{key} takes a text, a number, or a list of them"))?;
+        check(command, &key, &values).map(|()| (key, values))
     };
     table.into_iter().map(entry).collect()
 }
 
+/// As flags, since clap checks a default late, and then blames a flag that nobody gave.
+fn check(command: &Command, key: &str, values: &[String]) -> Result<(), String> {
+    let flags = values.iter().map(|value| format!("--{key}={value}"));
+    let words = ["bimpod".into(), "serve".into()].into_iter().chain(flags);
+    let without_variables = |own: Command| own.mut_args(|option| option.env(None));
+    command
+        .clone()
+        .mut_subcommands(without_variables)
+        .try_get_matches_from(words)
+        .map(drop)
+        .map_err(|error| {
+            error
+                .to_string()
+                .lines()
+                .next()
+                .unwrap_or_default()
+                .trim_start_matches("error: ")
+                .into()
+        })
+}
+
 fn with_defaults(command: Command, values: &[(String, Vec<String>)]) -> Command {
     let set = |option: Arg| match values.iter().find(|own| option.get_long() == Some(&own.0)) {
-        Some((_, own)) => option.default_values(own.clone()).hide_default_value(true),
-        None => option,
+        Some((_, own)) if !own.is_empty() => {
+            option.default_values(own.clone()).hide_default_value(true)
+        }
+        _ => option,
     };
     command.mut_args(set).mut_subcommands(|own| with_defaults(own, values))
 }

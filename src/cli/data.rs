@@ -49,7 +49,7 @@ impl Data {
         })
     }
 
-    pub fn open_store(&self) -> Result<Store, StoreError> {
+    fn open_store(&self) -> Result<Store, StoreError> {
         if self.database.is_none() && !self.folder.exists() {
             return Err(StoreError::Unusable(format!(
                 "there is no data folder {}; name yours with --data",
@@ -57,6 +57,26 @@ impl Data {
             )));
         }
         Store::open(&self.location()?)
+    }
+
+    /// A volume that is not mounted must not pass for a sound server without data.
+    pub fn open_used_store(&self) -> Result<Store, StoreError> {
+        let unused = || {
+            StoreError::Unusable(format!(
+                "no server has kept data in {}",
+                if self.database.is_some() {
+                    "this database".into()
+                } else {
+                    self.folder.display().to_string()
+                }
+            ))
+        };
+        if self.database.is_none() && self.folder.exists() && !DataFolder::is_at(&self.folder) {
+            return Err(unused());
+        }
+        let store = self.open_store()?;
+        let accounts = store.catalog.read(|snapshot| snapshot.accounts())?;
+        if accounts.is_empty() { Err(unused()) } else { Ok(store) }
     }
 
     /// With the base URL, which is not known before the first start.

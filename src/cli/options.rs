@@ -82,19 +82,13 @@ pub struct ServeOptions {
     #[arg(long, env = "BIMPOD_REMOTE_CACHE", value_name = "SECONDS", default_value = "60", value_parser = clap::value_parser!(u64).range(1..=86_400))]
     remote_cache: u64,
     /// The issuer of the office's own OpenID provider, to offer sign-in through it
-    #[arg(long, env = "BIMPOD_SSO_ISSUER", value_name = "URL", requires = "sso_client_id")]
+    #[arg(long, env = "BIMPOD_SSO_ISSUER", value_name = "URL")]
     sso_issuer: Option<String>,
     /// This server's client id at that provider
-    #[arg(long, env = "BIMPOD_SSO_CLIENT_ID", value_name = "ID", requires = "sso_issuer")]
+    #[arg(long, env = "BIMPOD_SSO_CLIENT_ID", value_name = "ID")]
     sso_client_id: Option<String>,
     /// Its secret there; better given as the variable
-    #[arg(
-        long,
-        env = "BIMPOD_SSO_CLIENT_SECRET",
-        value_name = "SECRET",
-        hide_env_values = true,
-        requires = "sso_issuer"
-    )]
+    #[arg(long, env = "BIMPOD_SSO_CLIENT_SECRET", value_name = "SECRET", hide_env_values = true)]
     sso_client_secret: Option<String>,
     /// The claim that `user link` refers to
     #[arg(long, env = "BIMPOD_SSO_CLAIM", value_name = "CLAIM", default_value = "email")]
@@ -191,13 +185,19 @@ impl ServeOptions {
         Policy { allows_loopback: base.is_loopback(), allowed_hosts: listed.chain(named).collect() }
     }
 
-    pub fn sso(&self) -> Option<SsoSettings> {
-        Some(SsoSettings {
-            issuer: self.sso_issuer.clone()?,
-            client_id: self.sso_client_id.clone()?,
-            client_secret: self.sso_client_secret.clone(),
-            claim: self.sso_claim.clone(),
-        })
+    /// Checked here, since clap does not count what the configuration file gives.
+    pub fn sso(&self) -> Result<Option<SsoSettings>, &'static str> {
+        match (self.sso_issuer.clone(), self.sso_client_id.clone(), self.sso_client_secret.clone())
+        {
+            (Some(issuer), Some(client_id), client_secret) => Ok(Some(SsoSettings {
+                issuer,
+                client_id,
+                client_secret,
+                claim: self.sso_claim.clone(),
+            })),
+            (None, None, None) => Ok(None),
+            _ => Err("sign-in through a provider needs both --sso-issuer and --sso-client-id"),
+        }
     }
 }
 

@@ -64,7 +64,7 @@ pub async fn start(options: &ServeOptions) -> Result<Started, Box<dyn Error>> {
     if options.role != Role::All && options.data.database.is_none() {
         return Err("--role needs --database, where the other nodes are".into());
     }
-    let location = options.data.location()?;
+    let (sso, location) = (options.sso()?, options.data.location()?);
     let _lock = location.folder.lock_for_server()?;
     let listener = TcpListener::bind(&options.listen).await;
     let listener =
@@ -80,8 +80,7 @@ pub async fn start(options: &ServeOptions) -> Result<Started, Box<dyn Error>> {
     }
     store.blobs.clear_staging()?;
     let identity =
-        Identity::start(store.clone(), base, net, pods.limits.remote_lifetime, options.sso())
-            .await?;
+        Identity::start(store.clone(), base, net, pods.limits.remote_lifetime, sso).await?;
     pods.sign_calls_with(identity.clone());
     let federation = Federation::start(pods.clone(), options.sparql_endpoint.clone());
     let sharing = Sharing::start(federation.clone(), jobs::republish);

@@ -39,9 +39,14 @@ pub struct Audit {
 }
 
 pub fn back_up(Archive { file, data }: &Archive) -> Outcome {
-    let (store, progress) = (data.open_store()?, spinner()?);
+    let (store, progress) = (data.open_used_store()?, spinner()?);
     let about = |error: &dyn std::fmt::Display| format!("cannot write {}: {error}", file.display());
     let draft = draft_beside(file).map_err(|error| about(&error))?;
+    if draft.path().canonicalize()?.starts_with(data.folder.canonicalize()?) {
+        return Err(about(&"a backup belongs outside the data folder").into());
+    } else if File::open(file).is_ok_and(|own| !Backup::may_replace(own)) {
+        return Err(about(&"that file exists, and is no earlier backup").into());
+    }
     progress.set_message("writing");
     store.back_up(draft.as_file()).map_err(|error| about(&error))?;
     progress.set_message("reading it back");
@@ -68,7 +73,7 @@ pub fn restore(Archive { file, data }: &Archive) -> Outcome {
 }
 
 pub fn verify(data: &Data) -> Outcome {
-    let (store, progress) = (data.open_store()?, spinner()?);
+    let (store, progress) = (data.open_used_store()?, spinner()?);
     progress.set_message("reading all that is stored");
     let findings = store.verify()?;
     progress.finish_and_clear();
@@ -84,7 +89,7 @@ pub fn verify(data: &Data) -> Outcome {
 }
 
 pub fn collect(data: &Data) -> Outcome {
-    let store = data.open_store()?;
+    let store = data.open_used_store()?;
     // Only a bucket tells a server that a new blob of its own was taken away.
     let lock = data.blobs.is_none().then(|| data.location()?.folder.lock_for_server());
     let _lock = lock
@@ -123,7 +128,7 @@ pub async fn rebase(Rebase { url, data }: Rebase) -> Outcome {
 pub fn audit(Audit { since, data }: &Audit) -> Outcome {
     let midnight = |day: &jiff::civil::Date| format!("{day}T00:00Z").parse::<jiff::Timestamp>();
     let since = since.as_ref().map(midnight).transpose()?.map_or(0, |own| own.as_millisecond());
-    let (store, mut last) = (data.open_store()?, 0);
+    let (store, mut last) = (data.open_used_store()?, 0);
     Ok(write_to(None, |out| {
         while let page @ [_, ..] = &store
             .catalog

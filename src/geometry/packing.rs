@@ -21,6 +21,9 @@ const SLIVER: usize = 8;
 /// Of a shape that is left whole, in slices, where no cut would bring it under the limit.
 const HOPELESS_SHAPE: usize = 4;
 
+/// From here on the first slice is kept small, so that a viewer soon has something to draw.
+const MANY_SLICES: usize = 16;
+
 struct Bin {
     closure: Closure,
     pieces: Vec<Piece>,
@@ -114,6 +117,10 @@ impl<'a> Packer<'a> {
     fn try_add(&mut self, piece: &Piece) -> bool {
         let (plan, limit) = (self.plan, self.limit);
         if self.current.try_add(plan, piece, limit) {
+            let is_opening = self.slices.is_empty() && plan.geometry_bytes() / MANY_SLICES > limit;
+            if is_opening && self.current.closure.bytes > limit / SLIVER {
+                self.slices.push(self.current.take(plan));
+            }
             return true;
         } else if self.current.pieces.is_empty()
             || self.room_for(&plan.products[piece.product]).is_none()

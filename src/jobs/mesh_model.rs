@@ -197,9 +197,9 @@ impl Job {
         self.pods.inspect(&Agent::ANONYMOUS, |access| {
             let mut known = HashMap::default();
             for file in self.history.segment_meshes(access)? {
-                known.extend(
-                    gltf::meshes_by_fingerprint(&access.snapshot.bytes(&file)?).unwrap_or_default(),
-                );
+                // What is lost or damaged is triangulated again.
+                let Ok(bytes) = access.snapshot.bytes(&file) else { continue };
+                known.extend(gltf::meshes_by_fingerprint(&bytes).unwrap_or_default());
             }
             Ok(known)
         })

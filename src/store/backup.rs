@@ -150,6 +150,13 @@ impl Backup {
         Ok(Self { archive, manifest })
     }
 
+    /// An empty file, or an earlier backup.
+    pub fn may_replace(file: File) -> bool {
+        file.metadata().is_ok_and(|own| own.len() == 0)
+            || ZipArchive::new(file)
+                .is_ok_and(|own| own.index_for_name("catalog/resources.jsonl").is_some())
+    }
+
     pub fn describe(&self) -> String {
         let blobs = self.manifest.entries.keys().filter(|own| own.starts_with("blobs/")).count();
         format!("the state of {}, with {blobs} blobs", self.manifest.created)

@@ -90,12 +90,13 @@ impl Catalog {
         self.committer.submit(work)
     }
 
-    /// A file that was removed would still answer on the connections that are open.
-    pub fn check_health(&self) -> Result<(), StoreError> {
-        if !self.is_shared() {
-            self.database.connect(Purpose::Reading)?;
+    /// Only the writer notices a file that was removed or replaced.
+    pub async fn check_health(&self) -> Result<(), StoreError> {
+        if self.is_shared() {
+            self.read(|snapshot| snapshot.revision()).map(drop)
+        } else {
+            self.write(|_| Ok(())).await
         }
-        self.read(|snapshot| snapshot.revision()).map(drop)
     }
 
     /// For threads that may block.

@@ -51,6 +51,10 @@ impl DataFolder {
         self.0.join("staging")
     }
 
+    pub fn is_at(path: &Path) -> bool {
+        path.join(FORMAT_FILE).exists()
+    }
+
     pub(super) fn holds_data(&self) -> bool {
         self.0.join(FORMAT_FILE).exists() && self.catalog().exists()
     }
@@ -91,9 +95,9 @@ impl DataFolder {
         match format.parse() {
             Ok(0) | Err(_) => Err(self.unusable("has a `format` file that bimpod did not write")),
             Ok(newer) if newer > FORMAT => Err(self.unusable(&formats::too_new(newer))),
-            Ok(_) if !has_catalog => {
-                Err(self.unusable("has lost its catalog.sqlite; restore it from a backup"))
-            }
+            Ok(_) if !has_catalog => Err(self.unusable(
+                "has lost its catalog.sqlite; put it back, or restore a backup into a new folder",
+            )),
             Ok(FORMAT) => Ok(()),
             // An older server would not keep up what the migration adds.
             Ok(_) => self.lock_for_server().map(drop),

@@ -50,7 +50,7 @@ pub fn routes() -> Routes {
 
 /// Healthy means that the catalog answers.
 async fn health(State(services): Shared, request: Parts) -> Response {
-    let health = services.pods.store.catalog.check_health();
+    let health = services.pods.store.catalog.check_health().await;
     answering(&request, health.map(|()| "ok\n").map_err(|error| PodError::from(error).into()))
 }
 

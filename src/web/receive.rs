@@ -29,7 +29,11 @@ pub async fn upload(
     headers: &HeaderMap,
     body: &mut Body,
 ) -> Result<Upload, PodError> {
-    pods.check_room(&plan, body.size_hint().lower())?;
+    // No room that is made would help a body past the limit.
+    let announced = body.size_hint().lower();
+    if announced <= plan.max_bytes {
+        pods.check_room(&plan, announced)?;
+    }
     let body = file(pods, plan.max_bytes, headers, body).await?;
     if body.size <= CHECKED_IN_PLACE_BYTES {
         return pods.check_upload(plan, body);

@@ -1,5 +1,5 @@
 use super::names::{self, FORMAT};
-use super::{ORIGIN_FILE, Options};
+use super::{ORIGIN_FILE, Options, tell_what_is_left_out};
 use crate::cli::Outcome;
 use crate::identity::accounts;
 use crate::project::{Area, Place};
@@ -16,6 +16,10 @@ pub fn export(Options { name, root, data }: &Options) -> Outcome {
         return Err(format!("{} is not empty", root.display()).into());
     }
     let pod = ResourcePath::parse(&format!("/{name}/"))?;
+    fs::create_dir_all(root)
+        .and_then(|()| fs::write(root.join(ORIGIN_FILE), format!("{}\n", pods.base.url(&pod))))
+        .map_err(|error| format!("cannot write to {}: {error}", root.display()))?;
+    let mut faults = Vec::new();
     let count = pods.store.frozen(|snapshot| {
         let mut resources = snapshot.subtree(&pod, &[])?;
         resources.retain(is_original);
@@ -23,14 +27,14 @@ pub fn export(Options { name, root, data }: &Options) -> Outcome {
             let inside =
                 resource.path.as_str()[pod.as_str().len()..].rsplit_once('/').unwrap_or_default().0;
             let (folder, url) = (root.join(names::plain(inside)), pods.base.url(&resource.path));
-            write(snapshot, resource, &url, &folder)
-                .map_err(|error| StoreError::Unusable(format!("cannot export {url}: {error}")))?;
+            if let Err(error) = write(snapshot, resource, &url, &folder) {
+                faults.push(format!("{url}: {error}"));
+            }
         }
-        Ok(resources.len())
+        Ok::<_, StoreError>(resources.len() - faults.len())
     })?;
-    fs::write(root.join(ORIGIN_FILE), format!("{}\n", pods.base.url(&pod)))?;
     println!("Wrote {count} resources to {}", root.display());
-    Ok(())
+    tell_what_is_left_out(&faults)
 }
 
 /// Not what the server makes again from the rest, nor partners' data.

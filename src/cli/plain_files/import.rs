@@ -1,8 +1,8 @@
 //! Each file is written as the pod's owner would write it, so models are converted and views applied.
 
 use super::names::{self, FORMAT, TURTLE, UNKNOWN};
-use super::{ORIGIN_FILE, Options};
-use crate::cli::{Outcome, Unsettled};
+use super::{ORIGIN_FILE, Options, tell_what_is_left_out};
+use crate::cli::Outcome;
 use crate::identity::Agent;
 use crate::pod::{Destination, PodError, Pods, Preconditions, Profile};
 use crate::project::{self, Area, ModelHistory, Place, Respelling};
@@ -75,16 +75,12 @@ pub fn import(
             }
         }
     });
-    faults.iter().for_each(|fault| eprintln!("left out: {fault}"));
+
     println!(
         "Wrote {written} resources to {}. The server converts its models now, or when it starts.",
         pods.base.url(&importer.root)
     );
-    if faults.is_empty() {
-        Ok(())
-    } else {
-        Err(Unsettled(format!("{} files were left out", faults.len())).into())
-    }
+    tell_what_is_left_out(&faults)
 }
 
 fn walk(
@@ -102,6 +98,8 @@ fn walk(
     entries.sort_by_key(|own| {
         (own.file_name().as_encoded_bytes().ends_with(b".meta"), own.file_name())
     });
+    // Ours in an export, and else the Community Solid Server's.
+    let servers_own = if folder.join(ORIGIN_FILE).exists() { ORIGIN_FILE } else { ".internal" };
     for entry in entries {
         let (file, kind, file_name) =
             (entry.path(), entry.file_type()?, entry.file_name().to_string_lossy().into_owned());
@@ -113,7 +111,7 @@ fn walk(
             "{container}{encoded}{}",
             if kind.is_dir() { "/" } else { "" }
         )) {
-            _ if [".meta", ".internal", ORIGIN_FILE].contains(&name) => {}
+            _ if file_name == ".meta" || (container.is_pod_root() && file_name == servers_own) => {}
             _ if kind.is_symlink() => {
                 faults.push(format!("{}: links are not followed", file.display()))
             }
@@ -257,13 +255,20 @@ impl Importer {
     }
 
     fn declared_type(&self, item: &Item) -> Option<String> {
+        if item.path.is_container() || item.path.is_auxiliary() {
+            return None;
+        }
         let meta =
             fs::read(item.file.with_file_name(names::plain(item.path.description().split().1)))
-                .ok()
-                .filter(|_| item.media_type.is_none())?;
+                .ok()?;
         let triples = rdf::parse(&meta, Syntax::Turtle, &self.pods.base.url(&item.path)).ok()?;
         triples.into_iter().find_map(|own| match own.object {
-            Term::Literal(text) if own.predicate == FORMAT => Some(text.value().into()),
+            Term::Literal(text)
+                if own.predicate == FORMAT
+                    && text.value().starts_with(item.media_type.unwrap_or_default()) =>
+            {
+                Some(text.value().into())
+            }
             _ => None,
         })
     }

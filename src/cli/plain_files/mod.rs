@@ -7,7 +7,7 @@ mod names;
 pub use export::export;
 pub use import::{ImportOptions, import};
 
-use super::Data;
+use super::{Data, Outcome, Unsettled};
 use std::path::PathBuf;
 
 /// In an export: the URL that the pod had.
@@ -22,4 +22,12 @@ pub struct Options {
     root: PathBuf,
     #[command(flatten)]
     data: Data,
+}
+
+fn tell_what_is_left_out(faults: &[String]) -> Outcome {
+    faults.iter().for_each(|fault| eprintln!("left out: {fault}"));
+    match faults.len() {
+        0 => Ok(()),
+        count => Err(Unsettled(format!("{count} files were left out")).into()),
+    }
 }

@@ -5,7 +5,7 @@ use percent_encoding::percent_decode_str;
 
 pub const TURTLE: &str = "text/turtle";
 pub const UNKNOWN: &str = "application/octet-stream";
-/// In a `.meta` file, the type of a body for which there is no extension.
+/// In a `.meta` file, the type of a body that no extension tells in full.
 pub const FORMAT: &str = "http://www.w3.org/ns/ma-ont#format";
 
 pub fn type_of(extension: &str) -> Option<&'static str> {
@@ -22,17 +22,26 @@ pub fn file_name(resource: &Resource) -> (String, bool) {
         Kind::Report => "application/json",
         _ => resource.content_type.split(';').next().unwrap_or_default().trim(),
     };
+    let has_parameters = resource.content_type.contains(';');
     if !name.contains("$.")
+        && name != super::ORIGIN_FILE
         && name.rsplit_once('.').and_then(|own| type_of(own.1)).unwrap_or(UNKNOWN) == media_type
     {
-        return (name, true);
+        return (name, !has_parameters);
     }
     let mut known = mime_guess::get_mime_extensions_str(media_type).into_iter().flatten().copied();
     let usual = ["txt", "bin", "html", "jpg", "xml", "json"]
         .into_iter()
         .find(|own| type_of(own) == Some(media_type));
     match usual.or_else(|| known.find(|own| type_of(own) == Some(media_type))) {
-        Some(extension) => (format!("{name}$.{extension}"), true),
+        Some(extension) => (format!("{name}$.{extension}"), !has_parameters),
+        // So that `house.ifc` still opens in a modeller's tools.
+        None if name.contains('.')
+            && read(&name) == (&name, None)
+            && name != super::ORIGIN_FILE =>
+        {
+            (name, false)
+        }
         None => (format!("{name}$.unknown"), false),
     }
 }

@@ -246,3 +246,21 @@ fn a_cycle_or_a_missing_record_costs_only_its_own_products() {
         ["partly", "sound", "unvoided"]
     );
 }
+
+#[test]
+fn the_first_of_many_slices_is_small() {
+    let products = (0..3000).map(|own| {
+        format!(
+            "#1{own:04}=IFCWALL('{own:022}',$,$,$,$,$,#2{own:04},$,$);
+             #2{own:04}=IFCPRODUCTDEFINITIONSHAPE($,$,(#3{own:04}));
+             #3{own:04}=IFCSHAPEREPRESENTATION($,'Body','CSG',(#4{own:04}));
+             #4{own:04}=IFCSPHERE($,1.);"
+        )
+    });
+    let model = crate::ifc::fixture::model(&String::from_iter(products));
+    let plan = Segmentation::of(&model);
+    let sizes = |limit| Vec::from_iter(plan.slices(Level::Part, limit).iter().map(|own| own.bytes));
+    let (many, few) = (sizes(16_000), sizes(160_000));
+    assert!(many[0] < 4000 && many[1] > 15_000, "{many:?}");
+    assert!(few[0] > 150_000, "{few:?}");
+}

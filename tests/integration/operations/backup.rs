@@ -93,7 +93,8 @@ fn the_data_of_each_format_opens_whole() {
 
 #[test]
 fn a_quota_refuses_growth_and_old_versions_make_room() {
-    let server = Server::with_options(&["--quota", "400KB", "--keep-versions", "1"]);
+    let server =
+        Server::with_options(&["--quota", "400KB", "--keep-versions", "1", "--max-upload", "1MB"]);
     let office = &server.office;
     (1..=4).for_each(|count| _ = office.upload(MODEL, walls(count)));
     assert_eq!(office.members(&at(DERIVED, "versions/")), ["3/"]);
@@ -104,6 +105,7 @@ fn a_quota_refuses_growth_and_old_versions_make_room() {
 
     office.put(BIG, "text/plain", big(0).repeat(2)).expect(201);
     office.put("/office/more", "text/plain", big(1)).expect_problem(507, "quota of 400000");
+    office.put("/office/more", "text/plain", big(1).repeat(6)).expect(413);
     office.put(BIG, "text/plain", big(2).repeat(2)).expect(204);
     server.add_user("bob").put("/bob/own", "text/plain", big(1)).expect(201);
     office.delete(BIG).expect(204);

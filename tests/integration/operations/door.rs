@@ -63,12 +63,16 @@ fn a_configuration_file_gives_defaults_and_names_its_faults() {
     let server = Server::with_options(&["--config", &file, "--office", "office"]);
     server.office.put("/office/a", "text/plain", "eleven bytes").expect(413);
     for (text, cause) in [
+        ("quota = 'lots'", "bimpod.toml: invalid value"),
+        ("keep-versions = [1, 2]", "multiple times"),
         ("max-uplod = 1", "the nearest is max-upload"),
         ("log = 'info'\ndatabase = secret", "line 2"),
     ] {
         std::fs::write(&file, text).unwrap();
         refused(&server, &["verify", "--config", &file], 2, cause);
     }
+    std::fs::write(&file, "sso-issuer = 'http://127.0.0.1:1'").unwrap();
+    refused(&server, &["serve", "--config", &file], 2, "needs both");
 }
 
 #[test]

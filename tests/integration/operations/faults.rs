@@ -39,6 +39,10 @@ fn a_corrupt_blob_is_never_served_nor_backed_up_and_can_be_mended() {
         "is corrupt",
     );
 
+    let files = server.data.join("../files");
+    refused(&server, &["export", "office", files.to_str().unwrap()], 1, BIG);
+    assert_eq!(fs::read_to_string(files.join("projects/p/local/models/house.ifc")).unwrap(), HOUSE);
+
     server.office.put(BIG, "text/plain", big(0)).expect(204);
     server.command(&["reindex"]);
     server.office.await_jobs();
@@ -75,4 +79,39 @@ fn gc_removes_only_what_nothing_names() {
         (server.command(&["gc"]), blob_files(&server)),
         ("Removed 1 unused blobs".into(), kept)
     );
+}
+
+#[test]
+fn reindex_makes_lost_geometry_anew() {
+    let server = Server::with_geometry(&[]);
+    server.office.upload(MODEL, HOUSE);
+    server.office.await_jobs();
+    let meshes = blob_files(&server)
+        .into_iter()
+        .filter(|own| fs::read(own).is_ok_and(|own| own.starts_with(b"glTF")));
+    meshes.for_each(|own| fs::remove_file(own).unwrap());
+    refused(&server, &["verify"], 1, ".glb");
+    server.command(&["reindex"]);
+    server.office.await_jobs();
+    server.command(&["verify"]);
+}
+
+#[test]
+fn a_backup_replaces_only_a_backup_and_never_with_nothing() {
+    let (server, folder) = (Server::with_house(), tempfile::tempdir().unwrap());
+    let [file, model, empty] = ["backup.zip", "model.ifc", "empty"]
+        .map(|name| folder.path().join(name).display().to_string());
+    (0..2).for_each(|_| _ = server.command(&["backup", &file]));
+    fs::write(&model, HOUSE).unwrap();
+    refused(&server, &["backup", &model], 2, "no earlier backup");
+    refused(
+        &server,
+        &["backup", server.data.join("blobs/../a.zip").to_str().unwrap()],
+        2,
+        "outside",
+    );
+    fs::create_dir(&empty).unwrap();
+    let output = bimpod().args(["backup", &file, "--data", &empty]).output().unwrap();
+    assert!(String::from_utf8_lossy(&output.stderr).contains("no server has kept"), "{output:?}");
+    assert_eq!(fs::read_dir(empty).unwrap().count(), 0);
 }

@@ -30,9 +30,7 @@ fn furnished() -> Server {
 fn answers(client: &Client) -> Vec<String> {
     let (bcf, old) = (
         client.bcf("3.0"),
-        format!(
-            "SELECT (COUNT(*) AS ?n) {{ GRAPH <local/derived/house.ifc/versions/1/lbd> {{ ?wall a beo:Wall }} }}"
-        ),
+        "SELECT (COUNT(*) AS ?n) { GRAPH <local/derived/house.ifc/versions/1/lbd> { ?wall a beo:Wall } }",
     );
     let (topic, file) =
         (format!("/topics/{}", bcf.column("/topics", "guid").concat()), client.get(BIG));
@@ -41,7 +39,7 @@ fn answers(client: &Client) -> Vec<String> {
         bcf.column(&at(&topic, "/comments"), "comment"),
         bcf.column(&at(&topic, "/events"), "date"),
     ];
-    let counted = [client.select(ENDPOINT, COUNT_WALLS), client.select(ENDPOINT, &old)];
+    let counted = [client.select(ENDPOINT, COUNT_WALLS), client.select(ENDPOINT, old)];
     [
         told.concat(),
         counted.concat(),

@@ -39,6 +39,12 @@ fn an_export_is_plain_files_that_another_server_imports() {
     office.set_acl("/office/files/", &[OWNER, (PUBLIC, "Read")]);
     office.with("prefer", "wait=120").send("PUT", &at(PROJECT, "private/models/p.ifc"), walls(2));
     office.with("prefer", "wait=120").send("PUT", &at(PROJECT, "private/shares/all.json"), "{}");
+    let odd = [
+        ("files/.internal", "text/plain; charset=iso-8859-1"),
+        (".bimpod-origin", "application/octet-stream"),
+    ];
+    odd.iter()
+        .for_each(|(name, kind)| _ = office.put(&at("/office/", name), kind, "odd").expect(201));
     server.command(&["export", "office", root]);
     assert_eq!(std::fs::read_to_string(folder.path().join("files/Tür 1.txt$.png")).unwrap(), "odd");
     refused(&server, &["export", "office", root], 2, "not empty");
@@ -57,6 +63,9 @@ fn an_export_is_plain_files_that_another_server_imports() {
         other.anonymous.get("/office/files/T%C3%BCr%201.txt").header("content-type"),
         "image/png"
     );
+    for (name, kind) in odd {
+        assert_eq!(other.office.get(&at("/office/", name)).header("content-type"), kind);
+    }
     assert!(other.office.get(&at(BIG, ".meta")).text().contains("says"));
     other.office.get(&at(PROJECT, "local/models/all.json/p.ifc")).expect(200);
     assert!(!other.office.get("/office/profile/card").text().contains(BASE));
