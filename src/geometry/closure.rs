@@ -6,8 +6,15 @@ use std::sync::Arc;
 
 pub type Cuts = HashMap<u32, Arc<Cut>>;
 
+#[derive(Clone, Copy, PartialEq)]
+enum Held {
+    Not,
+    Whole,
+    Cut,
+}
+
 pub struct Closure {
-    is_in: Vec<bool>,
+    held: Vec<Held>,
     pub nodes: Vec<u32>,
     pub cuts: Cuts,
     pub bytes: usize,
@@ -17,7 +24,7 @@ pub struct Closure {
 impl Closure {
     pub fn new(graph: &HeGeo<'_>) -> Self {
         Self {
-            is_in: vec![false; graph.len()],
+            held: vec![Held::Not; graph.len()],
             nodes: Vec::new(),
             cuts: Cuts::default(),
             bytes: 0,
@@ -38,19 +45,24 @@ impl Closure {
         self.waiting.clear();
         self.waiting.extend(roots);
         while let Some(node) = self.waiting.pop() {
-            let cut = cuts.get(&node).copied();
+            let (cut, held) = (cuts.get(&node).copied(), &mut self.held[node as usize]);
             let mut fits = true;
-            if std::mem::replace(&mut self.is_in[node as usize], true) {
-                fits = self.cuts.get(&node).map(Arc::as_ptr) == cut.map(Arc::as_ptr);
-            } else if let Some(cut) = cut {
-                self.nodes.push(node);
-                self.bytes += cut.text.len() + 1;
-                self.waiting.extend(&cut.edges);
-                self.cuts.insert(node, cut.clone());
-            } else {
-                self.nodes.push(node);
-                self.bytes += graph.weight(node);
-                graph.edges(node, &mut self.waiting);
+            match (*held, cut) {
+                (Held::Not, None) => {
+                    *held = Held::Whole;
+                    self.nodes.push(node);
+                    self.bytes += graph.weight(node);
+                    graph.edges(node, &mut self.waiting);
+                }
+                (Held::Not, Some(cut)) => {
+                    *held = Held::Cut;
+                    self.nodes.push(node);
+                    self.bytes += cut.text.len() + 1;
+                    self.waiting.extend(&cut.edges);
+                    self.cuts.insert(node, cut.clone());
+                }
+                (Held::Whole, _) => fits = cut.is_none(),
+                (Held::Cut, _) => fits = cut.is_some_and(|own| Arc::ptr_eq(own, &self.cuts[&node])),
             }
             if !fits || self.bytes > limit {
                 self.truncate(count);
@@ -79,8 +91,9 @@ impl Closure {
 
     fn truncate(&mut self, count: usize) {
         for node in self.nodes.drain(count..) {
-            self.is_in[node as usize] = false;
-            self.cuts.remove(&node);
+            if std::mem::replace(&mut self.held[node as usize], Held::Not) == Held::Cut {
+                self.cuts.remove(&node);
+            }
         }
     }
 }

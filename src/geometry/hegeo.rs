@@ -104,7 +104,11 @@ impl<'m> HeGeo<'m> {
             (graph.weights[cut.node as usize], graph.is_special[cut.node as usize]) =
                 (cut.text.len() as u32 + 1, true);
         }
-        model.instances().for_each(|instance| graph.associate(instance));
+        for instance in model.instances() {
+            if graph.role(instance.position()) != Role::Plain {
+                graph.associate(instance);
+            }
+        }
         graph
     }
 
@@ -132,24 +136,26 @@ impl<'m> HeGeo<'m> {
     }
 
     /// Appends the ends of all its edges.
-    #[inline]
+    #[inline(always)]
     pub fn edges(&self, node: u32, ends: &mut Vec<u32>) {
-        if let Some(cut) = self.cut(node) {
+        let instance = self.model.at(node);
+        let skipped = self.roles.get(instance.entity_number()).map_or(0, |own| own.1);
+        if skipped == 0 && !self.is_special[node as usize] {
+            // Most have one to three, which are pushed sooner than a call to copy them returns.
+            return instance.targets().0.iter().for_each(|&target| ends.push(target));
+        }
+        self.unusual_edges(instance, skipped, ends);
+    }
+
+    fn unusual_edges(&self, instance: Instance<'_>, skipped: u64, ends: &mut Vec<u32>) {
+        if let Some(cut) = self.cut(instance.position()) {
             return ends.extend(&cut.edges);
         }
-        let instance = self.model.at(node);
         let (targets, attributes) = instance.targets();
-        match self.roles.get(instance.entity_number()).map_or(0, |own| own.1) {
-            0 => ends.extend(targets),
-            skipped => {
-                let kept = targets
-                    .iter()
-                    .zip(attributes)
-                    .filter(|(_, own)| skipped >> (**own).min(63) & 1 == 0);
-                ends.extend(kept.map(|(target, _)| target));
-            }
-        }
-        ends.extend(self.associated(node));
+        let kept =
+            targets.iter().zip(attributes).filter(|(_, own)| skipped >> (**own).min(63) & 1 == 0);
+        ends.extend(kept.map(|(target, _)| target));
+        ends.extend(self.associated(instance.position()));
     }
 
     /// The targets of its decomposition edges, or of the edge that it is cut through.

@@ -36,15 +36,20 @@ pub struct Slice {
 
 impl<'m> Segmentation<'m> {
     pub fn of(model: &'m Model) -> Self {
-        let (products, cuts) = products::find(model);
-        let graph = HeGeo::of(model, cuts);
-        let roots =
-            products.iter().flat_map(|own| own.placements_and_openings(model).chain([own.shape]));
-        let survey = Survey::of(&graph, roots);
+        let surveyed = || {
+            let (products, cuts) = products::find(model);
+            let graph = HeGeo::of(model, cuts);
+            let roots = products
+                .iter()
+                .flat_map(|own| own.placements_and_openings(model).chain([own.shape]));
+            (Survey::of(&graph, roots), graph, products)
+        };
+        let length =
+            || Units::of(model, &mut Warnings::default()).resolve("IfcLengthMeasure", None);
+        let ((survey, graph, products), length) = rayon::join(surveyed, length);
         let context = ["IfcProject", "IfcUnitAssignment"]
             .iter()
             .find_map(|name| model.instances_of(name).next());
-        let length = Units::of(model, &mut Warnings::default()).resolve("IfcLengthMeasure", None);
         let metres_per_unit = length.and_then(|unit| unit.to_si(1.0)).unwrap_or(1.0);
         Self { graph, survey, products, context: context.map(Instance::position), metres_per_unit }
     }

@@ -74,7 +74,7 @@ impl Survey {
         self.defects.get(&node).copied()
     }
 
-    #[inline]
+    #[inline(always)]
     fn open(&mut self, graph: &HeGeo<'_>, node: u32, path: &mut Vec<Visit>, edges: &mut Vec<u32>) {
         if self.states[node as usize] == State::Unseen && graph.role(node) != Role::Object {
             self.states[node as usize] = State::Open;

@@ -1,5 +1,5 @@
 use super::lexer::{Lexer, Token};
-use super::record::Record;
+use super::record::{Kind, Record};
 use super::{Entity, Model, Value};
 use std::borrow::Cow;
 
@@ -42,7 +42,7 @@ impl<'m> Instance<'m> {
 
     /// `None` if the schema lacks it.
     pub fn entity(self) -> Option<&'static Entity> {
-        self.model.schema().entity_at(self.record().entity)
+        self.model.schema().entity_at(self.kind().entity)
     }
 
     /// Its class as the file spells it, in upper case, also if the schema lacks it.
@@ -57,15 +57,16 @@ impl<'m> Instance<'m> {
 
     /// Its entity's place in [`Schema::entities`](super::Schema::entities), or past their end.
     pub fn entity_number(self) -> usize {
-        self.record().entity.into()
+        self.kind().entity.into()
     }
 
     /// It has a value that was dropped, or that other readers may reject.
     pub fn is_flawed(self) -> bool {
-        self.record().flawed
+        self.kind().flawed
     }
 
     /// The position of each instance that it refers to, and that of the attribute which does so.
+    #[inline]
     pub fn targets(self) -> (&'m [u32], &'m [u8]) {
         self.model.references.row(self.position)
     }
@@ -161,6 +162,10 @@ impl<'m> Instance<'m> {
     pub fn type_object(self) -> Option<Self> {
         self.referrers("IfcRelDefinesByType", "RelatedObjects")
             .find_map(|relationship| relationship.reference("RelatingType"))
+    }
+
+    fn kind(self) -> Kind {
+        self.model.kinds[self.position as usize]
     }
 
     pub(super) fn record(self) -> &'m Record {

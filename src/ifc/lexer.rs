@@ -105,6 +105,25 @@ impl<'a> Lexer<'a> {
         length
     }
 
+    /// As `skip_while` for a range of ASCII, eight bytes at a time: a loop over single bytes
+    /// mispredicts the end of most numbers and names.
+    #[inline(always)]
+    fn skip_between(&mut self, lowest: u8, highest: u8) -> usize {
+        let (from, each) = (self.position, |byte: u8| u64::from_le_bytes([byte; 8]));
+        while let Some(&bytes) = self.text[self.position..].first_chunk() {
+            let word = u64::from_le_bytes(bytes);
+            let too_low = !word.wrapping_add(each(0x80 - lowest));
+            let too_high = word.wrapping_add(each(0x7f - highest)) | word;
+            let inside = ((too_low | too_high) & each(0x80)).trailing_zeros() as usize / 8;
+            self.position += inside;
+            if inside < 8 {
+                return self.position - from;
+            }
+        }
+        self.skip_while(|byte| (lowest..=highest).contains(&byte));
+        self.position - from
+    }
+
     fn skip_one(&mut self, choices: &[u8]) -> bool {
         let found = choices.contains(&self.peek());
         self.position += usize::from(found);
@@ -130,19 +149,18 @@ impl<'a> Lexer<'a> {
 
     #[inline]
     fn number(&mut self) -> Result<Token<'a>, SyntaxError> {
-        let is_digit = |byte: u8| byte.is_ascii_digit();
         self.position = self.start;
         self.skip_one(b"+-");
-        let mut digits = self.skip_while(is_digit);
+        let mut digits = self.skip_between(b'0', b'9');
         let mut real = self.skip_one(b".");
-        digits += self.skip_while(is_digit);
+        digits += self.skip_between(b'0', b'9');
         if digits == 0 || self.peek() == b'#' {
             return self.not_a_number().ok_or_else(|| self.unexpected("a number"));
         }
         if self.skip_one(b"Ee") {
             real = true;
             self.skip_one(b"+-");
-            match self.skip_while(is_digit) {
+            match self.skip_between(b'0', b'9') {
                 0 => return Err(self.unexpected("a number")),
                 1 | 2 => {}
                 _ if parse_real(self.spelling()).is_none() => return Ok(Token::NotANumber),
@@ -174,6 +192,7 @@ impl<'a> Lexer<'a> {
 
     #[inline]
     fn keyword(&mut self) -> Token<'a> {
+        self.skip_between(b'A', b'Z');
         self.skip_while(is_word_byte);
         let (word, end) = (self.spelling(), self.position);
         if self.peek() != b'(' || word.len() == 3 {
@@ -236,4 +255,24 @@ fn runs_into_next_record(text: &[u8]) -> bool {
         text[..at].trim_ascii_end().ends_with(b")")
             && (rest.starts_with(b"#") || rest.starts_with(b"/*"))
     })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_run_ends_at_any_byte_outside_its_range_wherever_that_stands() {
+        for (lowest, highest) in [(b'0', b'9'), (b'A', b'Z')] {
+            for (length, byte) in itertools::iproduct!(0..20, 0..=u8::MAX) {
+                let text = [vec![highest; length], vec![byte, 0xff], vec![lowest; length]].concat();
+                let expected = length + usize::from((lowest..=highest).contains(&byte));
+                assert_eq!(
+                    Lexer::new(&text, 0).skip_between(lowest, highest),
+                    expected,
+                    "{text:?}"
+                );
+            }
+        }
+    }
 }

@@ -1,6 +1,6 @@
 use super::error::SyntaxError;
 use super::header::Header;
-use super::record::Record;
+use super::record::{Kind, Record};
 use super::references::{Numbering, References, find_cycles};
 use super::{Instance, ReadError, Schema, WarningGroup, WarningKind, Warnings, scan, source};
 use bytes::Bytes;
@@ -10,6 +10,7 @@ pub struct Model {
     pub header: Header,
     pub(super) text: Bytes,
     pub(super) records: Vec<Record>,
+    pub(super) kinds: Vec<Kind>,
     pub(super) references: References,
     pub(super) referrers: References,
     numbering: Numbering,
@@ -38,14 +39,11 @@ impl Model {
     fn index(text: Bytes) -> Result<Self, SyntaxError> {
         let mut warnings = Warnings::default();
         let header = Header::read(&text, &mut warnings)?;
-        let mut stretches = scan::scan(&text, header.end, header.schema)?;
-        let mut records = Vec::with_capacity(stretches.iter().map(|s| s.list.len()).sum());
-        for stretch in &mut stretches {
-            records.extend(std::mem::take(&mut stretch.list));
-            warnings.append(std::mem::take(&mut stretch.warnings));
-        }
-        let numbering = Numbering::new(&records, &mut warnings);
-        let references = References::resolve(stretches, &mut records, &numbering, &mut warnings);
+        let mut found = scan::scan(&text, header.end, header.schema)?;
+        let numbering = Numbering::new(&found.list, &mut found.warnings);
+        let references = References::resolve(&mut found, &numbering);
+        let (records, kinds) = (found.list, found.kinds);
+        warnings.append(found.warnings);
         let (referrers, ()) = rayon::join(
             || references.inverted(),
             || references.warn_of_cycles(&records, &mut warnings),
@@ -54,6 +52,7 @@ impl Model {
             header,
             text,
             records,
+            kinds,
             references,
             referrers,
             numbering,
@@ -85,9 +84,7 @@ impl Model {
     pub fn instances_of(&self, entity: &str) -> impl Iterator<Item = Instance<'_>> + use<'_> {
         let wanted: Vec<_> =
             self.schema().entities().iter().map(|known| known.is_a(entity)).collect();
-        self.instances().filter(move |instance| {
-            wanted.get(usize::from(instance.record().entity)) == Some(&true)
-        })
+        self.instances().filter(move |instance| wanted.get(instance.entity_number()) == Some(&true))
     }
 
     /// The reader's warnings and those of a later step, with their lines.

@@ -4,8 +4,12 @@ use super::error::SyntaxError;
 use super::lexer::{Lexer, Token};
 use super::value::{MAX_NESTING, too_deep};
 use super::{Schema, WarningKind, Warnings, text};
+use rayon::prelude::*;
 
 pub const UNKNOWN_ENTITY: u16 = u16::MAX;
+const COUNTED_BYTES: usize = 256 << 10;
+const SHORT_RECORD_BYTES: usize = 24;
+const SHORT_REFERENCE_BYTES: usize = 8;
 
 #[derive(Clone, Copy)]
 pub struct Record {
@@ -14,15 +18,28 @@ pub struct Record {
     pub start: usize,
     /// Up to and including its `;`.
     pub length: u32,
+}
+
+/// Apart from its [`Record`], since walks and searches read these alone, and so far less memory.
+#[derive(Clone, Copy)]
+pub struct Kind {
     pub entity: u16,
     /// It holds a value that other readers may reject.
     pub flawed: bool,
 }
 
-/// The records of a stretch of the file.
+struct Unfinished {
+    id: u64,
+    start: usize,
+    entity: u16,
+    flawed: bool,
+}
+
+/// The records of a file, or of a stretch of it.
 #[derive(Default)]
 pub struct Records {
     pub list: Vec<Record>,
+    pub kinds: Vec<Kind>,
     /// For each record, where its references end in the two lists below.
     pub reference_ends: Vec<u32>,
     pub referenced_ids: Vec<u64>,
@@ -31,6 +48,36 @@ pub struct Records {
 }
 
 impl Records {
+    /// Each record has a `;`, and it and each of its references a `#`.
+    pub fn with_room_for(text: &[u8]) -> Self {
+        let counts = text.par_chunks(COUNTED_BYTES).map(|part| {
+            let count = |byte| memchr::memchr_iter(byte, part).count();
+            (count(b';'), count(b'#'))
+        });
+        let (ends, numbers) = counts.reduce(|| (0, 0), |a, b| (a.0 + b.0, a.1 + b.1));
+        // A text of little else than those signs must not claim more than a model of its size.
+        let records = ends.min(text.len() / SHORT_RECORD_BYTES);
+        let references = numbers.min(text.len() / SHORT_REFERENCE_BYTES);
+        Self {
+            list: Vec::with_capacity(records),
+            kinds: Vec::with_capacity(records),
+            reference_ends: Vec::with_capacity(records),
+            referenced_ids: Vec::with_capacity(references),
+            referring_attributes: Vec::with_capacity(references),
+            warnings: Warnings::default(),
+        }
+    }
+
+    pub fn append(&mut self, next: Self) {
+        let before = self.referenced_ids.len() as u32;
+        self.list.extend(next.list);
+        self.kinds.extend(next.kinds);
+        self.reference_ends.extend(next.reference_ends.iter().map(|end| before + end));
+        self.referenced_ids.extend(next.referenced_ids);
+        self.referring_attributes.extend(next.referring_attributes);
+        self.warnings.append(next.warnings);
+    }
+
     /// Reads the record whose `#id` was the lexer's latest token.
     pub fn read(
         &mut self,
@@ -39,7 +86,7 @@ impl Records {
         schema: &Schema,
     ) -> Result<(), SyntaxError> {
         let start = lexer.start;
-        let mut record = Record { id, start, length: 0, entity: UNKNOWN_ENTITY, flawed: false };
+        let mut record = Unfinished { id, start, entity: UNKNOWN_ENTITY, flawed: false };
         lexer.expect(Token::Equals, "`=`")?;
         match lexer.next()? {
             Token::Keyword(keyword) => {
@@ -63,9 +110,10 @@ impl Records {
             _ => return Err(lexer.unexpected("the name of an entity")),
         }
         lexer.expect(Token::Semicolon, "`;`")?;
-        record.length = u32::try_from(lexer.position - start)
+        let length = u32::try_from(lexer.position - start)
             .map_err(|_| SyntaxError::new(start, "a record is larger than 4 GiB"))?;
-        self.list.push(record);
+        self.list.push(Record { id, start, length });
+        self.kinds.push(Kind { entity: record.entity, flawed: record.flawed });
         self.reference_ends.push(self.referenced_ids.len() as u32);
         Ok(())
     }
@@ -73,7 +121,7 @@ impl Records {
     /// `(A(...) B(...))` is valid STEP, but no IFC schema has such instances.
     fn check_complex_instance(
         &mut self,
-        record: &mut Record,
+        record: &mut Unfinished,
         lexer: &mut Lexer<'_>,
     ) -> Result<(), SyntaxError> {
         loop {
@@ -93,7 +141,7 @@ impl Records {
     /// Reads up to the matching `)` without building values, and counts the attributes.
     fn check_values(
         &mut self,
-        record: &mut Record,
+        record: &mut Unfinished,
         lexer: &mut Lexer<'_>,
     ) -> Result<usize, SyntaxError> {
         #[derive(PartialEq)]
@@ -163,7 +211,7 @@ impl Records {
         }
     }
 
-    fn flaw(&mut self, record: &mut Record, kind: WarningKind, lexer: &Lexer<'_>, what: &str) {
+    fn flaw(&mut self, record: &mut Unfinished, kind: WarningKind, lexer: &Lexer<'_>, what: &str) {
         record.flawed = true;
         self.warnings.add(kind, lexer.start, || format!("#{} {what}", record.id));
     }

@@ -4,6 +4,7 @@ use super::record::{Record, Records};
 use super::{WarningKind, Warnings};
 use foldhash::HashMap;
 use rayon::prelude::*;
+use std::mem::take;
 
 const MISSING: u32 = u32::MAX;
 
@@ -15,7 +16,7 @@ pub enum Numbering {
 
 impl Numbering {
     pub fn new(records: &[Record], warnings: &mut Warnings) -> Self {
-        let highest = records.iter().map(|record| record.id).max().unwrap_or(0);
+        let highest = records.par_iter().map(|record| record.id).max().unwrap_or(0);
         let mut numbering = if highest / 8 <= records.len() as u64 {
             Self::Dense(vec![MISSING; highest as usize + 1])
         } else {
@@ -48,76 +49,75 @@ impl Numbering {
 
 /// One row for each record: the records at the other end, and the attribute that holds each reference.
 pub struct References {
-    row_starts: Vec<u32>,
+    row_ends: Vec<u32>,
     others: Vec<u32>,
     attributes: Vec<u8>,
 }
 
 impl References {
     /// Drops references to missing instances, with a warning, and marks their records as flawed.
-    pub fn resolve(
-        stretches: Vec<Records>,
-        records: &mut [Record],
-        numbering: &Numbering,
-        warnings: &mut Warnings,
-    ) -> Self {
-        let position = |id: &u64| numbering.position(*id).unwrap_or(MISSING);
-        let positions: Vec<Vec<u32>> = stretches
-            .par_iter()
-            .map(|stretch| stretch.referenced_ids.iter().map(position).collect())
-            .collect();
-        let total = positions.iter().map(Vec::len).sum();
-        let mut row_starts = Vec::with_capacity(records.len() + 1);
-        let (mut others, mut attributes) = (Vec::with_capacity(total), Vec::with_capacity(total));
-        let mut records = records.iter_mut();
-        for (stretch, positions) in stretches.into_iter().zip(positions) {
-            let mut first = 0;
-            for (&end, record) in stretch.reference_ends.iter().zip(&mut records) {
-                row_starts.push(others.len() as u32);
-                for (at, &position) in (first..).zip(&positions[first..end as usize]) {
-                    if position == MISSING {
-                        record.flawed = true;
-                        warnings.add(WarningKind::MissingInstance, record.start, || {
-                            let missing = stretch.referenced_ids[at];
-                            format!("#{} refers to #{missing}, which is not in the file", record.id)
-                        });
-                    } else {
-                        others.push(position);
-                        attributes.push(stretch.referring_attributes[at]);
-                    }
-                }
-                first = end as usize;
-            }
+    pub fn resolve(found: &mut Records, numbering: &Numbering) -> Self {
+        let ids = take(&mut found.referenced_ids);
+        let mut references = Self {
+            row_ends: take(&mut found.reference_ends),
+            others: ids.par_iter().map(|&id| numbering.position(id).unwrap_or(MISSING)).collect(),
+            attributes: take(&mut found.referring_attributes),
+        };
+        if references.others.contains(&MISSING) {
+            references.drop_missing(|position, at| {
+                let record = found.list[position];
+                found.kinds[position].flawed = true;
+                found.warnings.add(WarningKind::MissingInstance, record.start, || {
+                    format!("#{} refers to #{}, which is not in the file", record.id, ids[at])
+                });
+            });
         }
-        row_starts.push(others.len() as u32);
-        Self { row_starts, others, attributes }
+        references
     }
 
+    /// Calls `dropped` with the record, and the reference's place among all.
+    fn drop_missing(&mut self, mut dropped: impl FnMut(usize, usize)) {
+        let (mut first, mut kept) = (0, 0);
+        for (record, end) in self.row_ends.iter_mut().enumerate() {
+            for at in first..*end as usize {
+                if self.others[at] == MISSING {
+                    dropped(record, at);
+                } else {
+                    (self.others[kept], self.attributes[kept]) =
+                        (self.others[at], self.attributes[at]);
+                    kept += 1;
+                }
+            }
+            first = std::mem::replace(end, kept as u32) as usize;
+        }
+        self.others.truncate(kept);
+        self.attributes.truncate(kept);
+    }
+
+    #[inline]
     pub fn row(&self, record: u32) -> (&[u32], &[u8]) {
-        let record = record as usize;
-        let row = self.row_starts[record] as usize..self.row_starts[record + 1] as usize;
+        let start = record.checked_sub(1).map_or(0, |before| self.row_ends[before as usize]);
+        let row = start as usize..self.row_ends[record as usize] as usize;
         (&self.others[row.clone()], &self.attributes[row])
     }
 
     pub fn inverted(&self) -> Self {
-        let mut row_starts = vec![0; self.row_starts.len()];
+        // Each begins as its row's size, becomes its start, and moves to its end as the row fills.
+        let mut row_ends = vec![0; self.row_ends.len()];
         for &target in &self.others {
-            row_starts[target as usize + 1] += 1;
+            row_ends[target as usize] += 1;
         }
-        for row in 1..row_starts.len() {
-            row_starts[row] += row_starts[row - 1];
-        }
-        let mut next = row_starts.clone();
+        row_ends.iter_mut().fold(0, |start, size| start + std::mem::replace(size, start));
         let (mut others, mut attributes) = (vec![0; self.others.len()], vec![0; self.others.len()]);
-        for source in 0..self.row_starts.len() as u32 - 1 {
+        for source in 0..self.row_ends.len() as u32 {
             let (targets, holders) = self.row(source);
             for (&target, &attribute) in targets.iter().zip(holders) {
-                let slot = &mut next[target as usize];
+                let slot = &mut row_ends[target as usize];
                 (others[*slot as usize], attributes[*slot as usize]) = (source, attribute);
                 *slot += 1;
             }
         }
-        Self { row_starts, others, attributes }
+        Self { row_ends, others, attributes }
     }
 
     pub fn warn_of_cycles(&self, records: &[Record], warnings: &mut Warnings) {

@@ -13,30 +13,40 @@ use rayon::prelude::*;
 /// Small enough to balance the threads; tiny in tests, so that they meet many wrong guesses.
 const STRETCH_BYTES: usize = if cfg!(test) { 100 } else { 1 << 20 };
 
+/// Stretches for each thread in one wave. The next wave uses their memory again, which is much
+/// quicker than new pages.
+const WAVE: usize = 4;
+
 struct Stretch {
     records: Records,
     /// Where the next record starts, or `None` after `END-ISO-10303-21`.
     next: Option<usize>,
 }
 
-pub fn scan(text: &[u8], from: usize, schema: &Schema) -> Result<Vec<Records>, SyntaxError> {
+pub fn scan(text: &[u8], from: usize, schema: &Schema) -> Result<Records, SyntaxError> {
     let mut guesses = vec![from];
     while let Some(guess) = guess_record_start(text, guesses[guesses.len() - 1] + STRETCH_BYTES) {
         guesses.push(guess);
     }
     guesses.push(usize::MAX);
-    let read = |start, limit| read_stretch(text, start, limit, schema);
-    let attempts: Vec<_> = guesses.par_windows(2).map(|pair| read(pair[0], pair[1])).collect();
+    let spans: Vec<_> = guesses.windows(2).map(|pair| (pair[0], pair[1])).collect();
+    let read = |&(start, limit): &(usize, usize)| read_stretch(text, start, limit, schema);
 
-    let mut stretches = Vec::new();
-    let mut position = Some(from);
-    for (attempt, pair) in attempts.into_iter().zip(guesses.windows(2)) {
-        let Some(start) = position else { break };
-        let stretch = if start == pair[0] { attempt? } else { read(start, pair[1])? };
-        position = stretch.next;
-        stretches.push(stretch.records);
+    let (mut all, mut position, mut ready) = (Records::with_room_for(text), Some(from), Vec::new());
+    for wave in spans.chunks(WAVE * rayon::current_num_threads()) {
+        let ((), attempts) = rayon::join(
+            || ready.drain(..).for_each(|records| all.append(records)),
+            || wave.par_iter().map(read).collect::<Vec<_>>(),
+        );
+        for (attempt, &(guess, limit)) in attempts.into_iter().zip(wave) {
+            let Some(start) = position else { break };
+            let stretch = if start == guess { attempt? } else { read(&(start, limit))? };
+            position = stretch.next;
+            ready.push(stretch.records);
+        }
     }
-    Ok(stretches)
+    ready.into_iter().for_each(|records| all.append(records));
+    Ok(all)
 }
 
 fn guess_record_start(text: &[u8], from: usize) -> Option<usize> {
