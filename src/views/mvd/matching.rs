@@ -207,7 +207,10 @@ impl<'m> Matcher<'m> {
     }
 
     fn joined(&self, rows: &[Row<'m>], more: &[Row<'m>]) -> Result<Vec<Row<'m>>, String> {
-        self.spend(rows.len().saturating_mul(more.iter().map(Vec::len).sum()))?;
+        let copied = |these: &[Row<'m>], times: usize| {
+            these.iter().map(Vec::len).sum::<usize>().saturating_mul(times)
+        };
+        self.spend(copied(rows, more.len()).saturating_add(copied(more, rows.len())))?;
         Ok(rows
             .iter()
             .flat_map(|row| more.iter().map(move |own| [&row[..], own].concat()))

@@ -92,3 +92,18 @@ fn templates_that_multiply_are_refused_and_a_circle_is_not() {
         1
     );
 }
+
+#[test]
+fn every_value_of_every_row_counts_towards_a_rules_limit() {
+    let two_parts = model("1 Wall A\n2 Wall B\n3 Wall C\n4 RelAggregates r #1 (#2,#3)");
+    let warnings = |branches: usize| {
+        let each = |text: &dyn Fn(usize) -> String| Vec::from_iter((0..branches).map(text));
+        let paths = each(&|n| format!("IsDecomposedBy>IfcRelAggregates>RelatedObjects=P{n}"));
+        let asked = rule(&each(&|n| format!("P{n}[Exists]=TRUE")).join(" AND "));
+        let template = template("t", "IfcWall", &paths.join("|"), "");
+        let view = mvd(&template, &root("IfcWall", &applicability("t", &asked)));
+        extracted(&two_parts, view).report.warnings.concat()
+    };
+    assert_eq!(warnings(10), "");
+    assert!(warnings(15).contains("in too many ways"));
+}
