@@ -71,8 +71,8 @@ impl Federation {
                 beyond.documents.extend(documents);
                 stale.extend((!is_all && !stale.contains(&root)).then_some(root));
             }
-            let sources = self.partnership(project)?.sources();
-            if !sources.is_empty() && self.is_member(agent, project).await? {
+            if self.is_member(agent, project).await? {
+                let sources = self.partnership(project)?.sources();
                 access_points
                     .extend(sources.iter().map(|source| super::vetting::home_of(&source.root)));
                 access_points.push(self.pods.base.url(project));

@@ -64,6 +64,13 @@ fn service_calls_a_partner_as_the_user() {
 }
 
 #[test]
+fn service_calls_the_projects_own_endpoint_also_without_partners() {
+    let office = Office::with_options("architect", &[]);
+    let query = format!("SELECT ?n {{ SERVICE <{}> {{ BIND(7 AS ?n) }} }}", office.url("sparql"));
+    assert_eq!(office.select(&query), ["7"]);
+}
+
+#[test]
 fn service_calls_a_listed_endpoint_anonymously_and_no_other() {
     let mock = Mock::start();
     let row = json!({ "n": { "type": "literal", "value": "far" } });
