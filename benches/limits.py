@@ -7,8 +7,12 @@ import resource
 import time
 import zipfile
 from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
+from http.server import BaseHTTPRequestHandler, HTTPServer
 from itertools import chain
+from pathlib import Path
+from threading import Thread
 from urllib.parse import quote
 
 import requests
@@ -24,6 +28,7 @@ UPDATE = {"Content-Type": "application/sparql-update"}
 JSON_LD = {"Content-Type": "application/ld+json"}
 TEXT = {"Content-Type": "text/plain"}
 WAIT = {"Prefer": "wait=60"}
+HOUSE = Path(__file__).parent.parent / "examples" / "house.ifc"
 BCF = "/bcf/3.0/projects/bench/"
 IFC = "ISO-10303-21;HEADER;FILE_SCHEMA(('IFC4'));ENDSEC;DATA;{}ENDSEC;END-ISO-10303-21;"
 MVD = """<mvdXML><Templates>{}</Templates><Views><ModelView><Roots>
@@ -40,6 +45,8 @@ class Case:
     # The status, or for a job and what it reports, words of the answer.
     refusal: int | str
     headers: dict[str, str] = field(default_factory=dict)
+    # Where those words stand, if not in the job.
+    report: str = ""
 
 
 def zipped(files: dict[str, bytes], method: int = zipfile.ZIP_DEFLATED) -> bytes:
@@ -74,7 +81,7 @@ def resources() -> Iterator[Case]:
     yield Case("a patched document", "PATCH", "local/long", "INSERT DATA {<a> <b> 1}", 413, UPDATE)
 
 
-def queries() -> Iterator[Case]:
+def queries(own: str, talkative: str) -> Iterator[Case]:
     numbers = " ".join(map(str, range(1000)))
     rows = "".join(f"VALUES ?{name} {{{numbers}}}" for name in "abcd")
     yield Case("a query's text", "POST", "sparql", padding(1), 413, SPARQL)
@@ -84,6 +91,10 @@ def queries() -> Iterator[Case]:
     )
     yield Case("--query-memory", "POST", "sparql", f"SELECT * {{{rows}}} ORDER BY ?a", 422, SPARQL)
     yield Case("--max-result", "POST", "sparql", f"SELECT * {{{rows}}}", 422, SPARQL)
+    calls = " UNION ".join(f"{{SERVICE <{own}> {{BIND({at} AS ?a)}}}}" for at in range(101))
+    yield Case("SERVICE's calls", "POST", "sparql", f"SELECT * {{{calls}}}", "100 calls", SPARQL)
+    endless = f"SELECT * {{SERVICE <{talkative}> {{?a ?b ?c}}}}"
+    yield Case("SERVICE's answer", "POST", "sparql", endless, "larger than", SPARQL)
 
 
 def uploads() -> Iterator[Case]:
@@ -140,6 +151,50 @@ def views() -> Iterator[Case]:
     yield view("its rules", MVD.format("".join(map(template, range(31))), ""), "rules")
 
 
+def work_on_a_model() -> Iterator[Case]:
+    def rule(limit: str, rules: str, parameters: str, words: str) -> Case:
+        template = f'<ConceptTemplate uuid="0"><Rules>{rules}</Rules></ConceptTemplate>'
+        wanted = f'<TemplateRules><TemplateRule Parameters="{parameters}"/></TemplateRules>'
+        report = "local/derived/house.ifc/views/b/report"
+        return Case(
+            limit, "PUT", "local/views/b", MVD.format(template, wanted), words, WAIT, report
+        )
+
+    sets = "".join(
+        f'<AttributeRule AttributeName="IsDefinedBy" RuleID="S{at}"/>' for at in range(30)
+    )
+    everything = " AND ".join(f"S{at}[Value]=1" for at in range(30))
+    yield rule("a rule's levels", sets, "(" * 65 + "S0[Value]=1" + ")" * 65, "64 levels")
+    yield rule("a rule's values", sets, everything, "too many ways")
+    path = "ContainedInStructure.RelatedElements." * 30 + "Name"
+    mapping = {"rules": [{"class": "IfcWall", "attributes": {"Name": path}}]}
+    job = {"type": "map", "model": "local/models/house.ifc", "to": "local/models/b.ifc"}
+    body, headers = json.dumps(job | {"mapping": mapping}), {"Content-Type": "application/json"}
+    yield Case("a mapping's paths", "POST", "jobs/", body, "paths", WAIT | headers)
+
+
+class EndlessAnswer(BaseHTTPRequestHandler):
+    def do_POST(self) -> None:
+        self.send_response(200)
+        self.end_headers()
+        with suppress(ConnectionError):
+            while True:
+                self.wfile.write(padding(1))
+
+    def log_message(self, *_: object) -> None:
+        pass
+
+
+@contextmanager
+def talkative_endpoint() -> Iterator[str]:
+    with HTTPServer(("127.0.0.1", 0), EndlessAnswer) as endpoint:
+        Thread(target=endpoint.serve_forever).start()
+        try:
+            yield f"http://127.0.0.1:{endpoint.server_port}/"
+        finally:
+            endpoint.shutdown()
+
+
 def seconds_to_refuse(server: Server, case: Case) -> float:
     url = server.url(case.path)
     if case.path.startswith("/"):
@@ -149,17 +204,18 @@ def seconds_to_refuse(server: Server, case: Case) -> float:
         session.headers.update(server.headers | case.headers)
         began = time.perf_counter()
         answer = session.request(case.method, url, data=case.body)
-        if answer.ok and (jobs := re.findall(r'<([^>]+)>; rel="monitor"', answer.headers["Link"])):
+        if answer.ok and case.report:
+            answer = session.get(server.url(case.report), headers={"Accept": "application/json"})
+        elif answer.ok and (
+            jobs := re.findall(r'<([^>]+)>; rel="monitor"', answer.headers.get("Link", ""))
+        ):
             answer = session.get(jobs[0])
         took = time.perf_counter() - began
     if isinstance(case.refusal, int):
         assert answer.status_code == case.refusal, (case.limit, answer, answer.text[:300])
     else:
-        assert re.search(f'"(detail|error|message|reason)": ?"[^"]*{case.refusal}', answer.text), (
-            case.limit,
-            answer,
-            answer.text[:600],
-        )
+        cause = f'"(detail|error|message|reason|warnings)":.*\\s*.*{case.refusal}'
+        assert re.search(cause, answer.text), (case.limit, answer, answer.text[:600])
     return took
 
 
@@ -167,13 +223,18 @@ def run() -> None:
     files = {"note": b"<a> <b> 1 .", "long": b"<a> <b> 1 ." + padding(32)}
     options = "--max-upload 600MiB --quota 580MiB --query-timeout 2"
     options += " --query-memory 64MiB --max-result 8MiB"
-    with servers.bimpod(files, *options.split()) as server:
+    with (
+        talkative_endpoint() as talkative,
+        servers.bimpod(files, *options.split(), "--sparql-endpoint", talkative) as server,
+    ):
         resource.prlimit(server.process.pid, resource.RLIMIT_DATA, (CAP, CAP))
         server.headers = {"Authorization": f"Bearer {server.command('token', 'create', 'office')}"}
         server.root = ""
         topic = json.loads(server.send("POST", BCF + "topics", b'{"title": "A"}'))["guid"]
         server.root = "/office/projects/bench/"
-        cases = chain(resources(), queries(), uploads(), views(), issues(topic))
+        server.send("PUT", "local/models/house.ifc", HOUSE.read_bytes(), WAIT)
+        asked = queries(server.url("sparql"), talkative)
+        cases = chain(resources(), asked, uploads(), views(), work_on_a_model(), issues(topic))
         times = {case.limit: seconds_to_refuse(server, case) for case in cases}
         assert Server(server.port, server.process).send("GET", "healthz")
         peak = server.peak_memory()
