@@ -1,6 +1,7 @@
 //! The catalog: any number of readers on snapshots, and one committer.
 
 use super::committer::Committer;
+use super::recent_bodies::{self, RecentBodies};
 use super::sql::{Connection, Database, Parameters, Purpose, Row};
 use super::{Blobs, Body, ContentHash, StoreError, formats};
 use parking_lot::Mutex;
@@ -18,12 +19,15 @@ pub struct Catalog {
     pub(super) leads_until: AtomicI64,
     idle_readers: Mutex<Vec<Box<dyn Connection>>>,
     blobs: Arc<Blobs>,
+    recent_bodies: RecentBodies,
 }
 
 /// The catalog at one moment.
 pub struct Snapshot<'a> {
     pub(super) connection: &'a dyn Connection,
     pub(super) blobs: &'a Blobs,
+    /// Only for readers.
+    pub(super) recent_bodies: Option<&'a RecentBodies>,
 }
 
 /// Changes that take effect together or not at all.
@@ -59,6 +63,7 @@ impl Catalog {
             leads_until: 0.into(),
             idle_readers: Mutex::default(),
             blobs,
+            recent_bodies: recent_bodies::none_yet(),
         })
     }
 
@@ -68,7 +73,8 @@ impl Catalog {
         work: impl FnOnce(&Snapshot<'_>) -> Result<T, E>,
     ) -> Result<T, E> {
         let connection = self.begin_reading()?;
-        let outcome = work(&Snapshot { connection: &*connection, blobs: &self.blobs });
+        let (blobs, recent_bodies) = (&*self.blobs, Some(&self.recent_bodies));
+        let outcome = work(&Snapshot { connection: &*connection, blobs, recent_bodies });
         connection.execute("COMMIT", &[])?;
         let mut idle = self.idle_readers.lock();
         if idle.len() < IDLE_READERS {
@@ -176,7 +182,7 @@ impl<'a> Transaction<'a> {
         blobs: &'a Blobs,
         effects: &'a Effects,
     ) -> Self {
-        Self { snapshot: Snapshot { connection, blobs }, effects }
+        Self { snapshot: Snapshot { connection, blobs, recent_bodies: None }, effects }
     }
 
     /// Returns the new row's number, which is in the column `key`.

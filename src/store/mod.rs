@@ -19,6 +19,7 @@ mod formats;
 mod jobs;
 mod nodes;
 mod path;
+mod recent_bodies;
 mod remote;
 mod resources;
 mod sql;

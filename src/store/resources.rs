@@ -173,6 +173,18 @@ impl Snapshot<'_> {
     }
 
     pub fn body(&self, resource: &Resource) -> Result<StoredBody, StoreError> {
+        let Some(recent) = self.recent_bodies else { return self.stored_body(resource) };
+        if let Some(known) = recent.get(&resource.hash) {
+            return Ok(StoredBody::Inline(known));
+        }
+        self.stored_body(resource).inspect(|body| {
+            if let StoredBody::Inline(bytes) = body {
+                recent.insert(resource.hash, bytes.clone());
+            }
+        })
+    }
+
+    pub(super) fn stored_body(&self, resource: &Resource) -> Result<StoredBody, StoreError> {
         let Some(id) = resource.inline_body else {
             return self
                 .blobs

@@ -113,3 +113,23 @@ async fn a_blob_stays_exactly_while_a_writer_or_a_resource_needs_it() {
         assert_eq!(survives_sweep(), is_needed);
     }
 }
+
+#[tokio::test]
+async fn a_small_body_that_was_damaged_is_never_served_and_verify_finds_it() {
+    let (_folder, store) = open();
+    let writing = store.catalog.write(|transaction| {
+        for name in ["a", "b"] {
+            let path = path(&format!("/{name}/"));
+            transaction.put(&path, Kind::Container, "a/b", &Body::inline(name), None)?;
+        }
+        Ok::<_, StoreError>(())
+    });
+    writing.await.unwrap();
+    let read = |name| store.catalog.read(|s| s.bytes(&s.resource(&path(name))?.unwrap()));
+    assert_eq!(read("/a/").unwrap(), "a");
+    store.catalog.write(|own| own.execute("UPDATE bodies SET bytes = x'00'", ())).await.unwrap();
+    assert_eq!(read("/a/").unwrap(), "a");
+    assert!(read("/b/").unwrap_err().to_string().contains("have changed"));
+    let faults = std::thread::spawn(move || store.verify().unwrap().faults).join().unwrap();
+    assert_eq!(faults.iter().filter(|own| own.contains("have changed")).count(), 2);
+}

@@ -99,7 +99,7 @@ impl Store {
                             .original(&resource.hash)
                             .map(|_| _ = sound.insert(resource.hash))
                             .map_err(|error| resource.lost(&error)),
-                        false => snapshot.body(resource).map(drop),
+                        false => snapshot.stored_body(resource).map(drop),
                     };
                     match checked {
                         Err(StoreError::Failed(fault)) => findings.faults.push(fault),
