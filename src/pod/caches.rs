@@ -12,6 +12,7 @@ use std::hash::Hash;
 use std::sync::Arc;
 
 const DOCUMENT_CACHE_BYTES: u64 = 32 << 20;
+const REMEMBERED_PATHS: usize = 10_000;
 
 /// Each value lies beside its size in bytes.
 type SizedCache<Key, Value> = Cache<Key, (Arc<Value>, u64), BySize>;
@@ -20,6 +21,8 @@ pub struct Caches {
     acls: SizedCache<(ResourcePath, ContentHash), Acl>,
     groups: SizedCache<(ResourcePath, ContentHash), Groups>,
     graphs: SizedCache<ContentHash, Graph>,
+    /// So that a graph gives way to its next version, whichever node wrote that.
+    loaded_from: Cache<ResourcePath, ContentHash>,
     partitions: SizedCache<ResourcePath, Partition>,
 }
 
@@ -38,6 +41,7 @@ impl Caches {
             acls: cache(DOCUMENT_CACHE_BYTES),
             groups: cache(DOCUMENT_CACHE_BYTES),
             graphs: cache(index_bytes / 4 * 3),
+            loaded_from: Cache::new(REMEMBERED_PATHS),
             partitions: cache(index_bytes / 4),
         }
     }
@@ -64,7 +68,14 @@ impl Caches {
     }
 
     pub fn graph(&self, snapshot: &Snapshot<'_>, file: &Resource) -> Result<Arc<Graph>, PodError> {
-        load(&self.graphs, file.hash, file.size, || Ok(Graph::from_file(snapshot.bytes(file)?)?))
+        load(&self.graphs, file.hash, file.size, || {
+            if let Some(replaced) = self.loaded_from.get(&file.path).filter(|own| *own != file.hash)
+            {
+                self.graphs.remove(&replaced);
+            }
+            self.loaded_from.insert(file.path.clone(), file.hash);
+            Ok(Graph::from_file(snapshot.bytes(file)?)?)
+        })
     }
 
     /// Unmaps a deleted graph, whose disk space is not free until then.

@@ -81,7 +81,8 @@ impl Pods {
         let (media_type, format) = format.map_err(PodError::NotAcceptable)?;
         let chosen = request.chosen.or_else(|| query.chosen_graphs());
         let dataset = self.inspect(agent, |access| {
-            access.dataset(&access.query_scope(endpoint)?, chosen, &request.beyond)
+            let root = access.query_scope(endpoint)?;
+            access.dataset(&root, chosen, query::may_name_graphs(&request.text), &request.beyond)
         })?;
         Ok(Answer {
             media_type,
@@ -103,6 +104,7 @@ impl Access<'_> {
         &self,
         root: &ResourcePath,
         chosen: Option<ChosenGraphs>,
+        with_named: bool,
         beyond: &Beyond,
     ) -> Result<Dataset, PodError> {
         let role_beyond = |name: &str| match &chosen {
@@ -141,7 +143,8 @@ impl Access<'_> {
             };
             for stored in &partition.graphs {
                 let role = role(&stored.file.path, stored.visibility);
-                if role != Role::default() {
+                // Otherwise each query would load every old version of every model.
+                if role.in_default || (role.named && with_named) {
                     let graph = self.pods.caches.graph(self.snapshot, &stored.file)?;
                     dataset.add_graph(
                         graph,

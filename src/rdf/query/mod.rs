@@ -118,6 +118,12 @@ impl Query {
     }
 }
 
+/// False only where `text` cannot hold the keyword `GRAPH`, even in escapes.
+pub fn may_name_graphs(text: &str) -> bool {
+    let text = text.to_ascii_lowercase();
+    text.contains("graph") || text.contains("\\u")
+}
+
 /// Behind a pattern that matches nothing, `pattern` is planned and built, but never run.
 pub(super) fn rehearse_pattern(pattern: GraphPattern) {
     let node = oxrdf::NamedNode::new_unchecked("urn:bimpod:nothing");

@@ -169,3 +169,18 @@ fn deleting_a_model_deletes_all_that_came_of_it_even_during_its_job() {
     assert!(office.select(ENDPOINT, WALLS_BY_GRAPH).is_empty());
     assert_eq!(office.upload(MODEL, walls(1))["result"]["version"], 1);
 }
+
+#[test]
+#[cfg(target_os = "linux")]
+fn only_the_current_version_of_a_graph_stays_loaded() {
+    let server = Server::start();
+    for count in 2000..2004 {
+        server.office.upload(MODEL, walls(count));
+        let found = server.office.select(ENDPOINT, "SELECT (COUNT(*) AS ?n) { ?w a beo:Wall }");
+        assert_eq!(found, [count.to_string()]);
+    }
+    let maps = format!("/proc/{}/maps", server.process_id());
+    eventually("one blob is mapped", || {
+        std::fs::read_to_string(&maps).unwrap().matches("/blobs/").count() == 1
+    });
+}
