@@ -123,9 +123,10 @@ impl Access<'_> {
         };
         let chosen = chosen.as_ref().map(|chosen| (paths(&chosen.default), paths(&chosen.named)));
         let inner = self.pods.conventions.partitions(self.snapshot, root)?;
-        let mut partitions = vec![Partition::current(self, root, &inner)?];
+        let sees_all = with_named || chosen.is_some();
+        let mut partitions = vec![Partition::current(self, root, &inner, sees_all)?];
         for container in &inner {
-            partitions.push(Partition::current(self, container, &[])?);
+            partitions.push(Partition::current(self, container, &[], sees_all)?);
         }
         let (mut dataset, mut document_sets) = (Dataset::default(), Vec::new());
         for partition in &partitions {

@@ -14,6 +14,9 @@ pub struct Partition {
     /// It is true of every revision from the first of these to the second.
     built_at: i64,
     unchanged_until: AtomicI64,
+    /// It has the documents outside the default graph too. They grow with each version of a model,
+    /// so they wait for the first query that can see them.
+    is_complete: bool,
     pub(super) deciders: Vec<ResourcePath>,
     pub(super) graphs: Vec<StoredGraph>,
     pub(super) documents: DocumentIndex,
@@ -41,11 +44,14 @@ impl Partition {
         access: &Access<'_>,
         root: &ResourcePath,
         skipped: &[ResourcePath],
+        must_be_complete: bool,
     ) -> Result<Arc<Self>, PodError> {
         let (caches, revision) = (&access.pods.caches, access.snapshot.revision()?);
         let cached = caches.partition(root);
         let older = cached.as_ref().filter(|cached| cached.built_at <= revision);
+        let is_complete = must_be_complete || cached.as_ref().is_some_and(|own| own.is_complete);
         if let Some(older) = older
+            && older.is_complete == is_complete
             && !access
                 .snapshot
                 .has_changed_since(older.unchanged_until.load(Ordering::Relaxed), root)?
@@ -57,7 +63,8 @@ impl Partition {
         let resources =
             resources.into_iter().filter(|resource| skipped.binary_search(&resource.path).is_err());
         let built =
-            Arc::new(Self::build(access, resources.collect(), cached.as_deref(), revision)?);
+            Self::build(access, resources.collect(), cached.as_deref(), revision, is_complete)?;
+        let built = Arc::new(built);
         if cached.is_none() || older.is_some() {
             caches.keep_partition(root, &built);
         }
@@ -77,6 +84,7 @@ impl Partition {
         resources: Vec<Resource>,
         earlier: Option<&Self>,
         revision: i64,
+        is_complete: bool,
     ) -> Result<Self, PodError> {
         let holders = AclHolders(
             resources.iter().filter_map(|resource| resource.path.acl_subject()).collect(),
@@ -108,7 +116,7 @@ impl Partition {
             let visibility = Visibility { decider: deciders.of(&source), in_default, original };
             if resource.kind == Kind::Graph {
                 graphs.push(StoredGraph { file: resource, source, visibility });
-            } else {
+            } else if in_default || is_complete {
                 visibility_of.insert(path.clone(), visibility);
                 documents.push(resource);
             }
@@ -127,6 +135,7 @@ impl Partition {
         Ok(Self {
             built_at: revision,
             unchanged_until: revision.into(),
+            is_complete,
             deciders: deciders.list,
             graphs,
             documents,

@@ -173,7 +173,7 @@ fn deleting_a_model_deletes_all_that_came_of_it_even_during_its_job() {
 #[test]
 #[cfg(target_os = "linux")]
 fn only_the_current_version_of_a_graph_stays_loaded() {
-    let server = Server::start();
+    let mut server = Server::start();
     for count in 2000..2004 {
         server.office.upload(MODEL, walls(count));
         let found = server.office.select(ENDPOINT, "SELECT (COUNT(*) AS ?n) { ?w a beo:Wall }");
@@ -183,4 +183,13 @@ fn only_the_current_version_of_a_graph_stays_loaded() {
     eventually("one blob is mapped", || {
         std::fs::read_to_string(&maps).unwrap().matches("/blobs/").count() == 1
     });
+    let changes = format!("{}versions/2/changes", url(DERIVED));
+    for query in [
+        format!("SELECT ?s FROM <{changes}> {{ ?s ?p ?o }} LIMIT 1"),
+        format!("SELECT ?s {{ GRAPH <{changes}> {{ ?s ?p ?o }} }} LIMIT 1"),
+    ] {
+        server.restart();
+        assert!(server.office.select(ENDPOINT, "SELECT ?s { ?s a beo:Door }").is_empty());
+        eventually("the changes show", || server.office.select(ENDPOINT, &query).len() == 1);
+    }
 }
