@@ -30,14 +30,21 @@ type Process = Pick<RunningServer, "output" | "stop">;
 
 export const COMMUNITY_PASSWORD: string = "a password for tests";
 
-// The Community Solid Server has no option for the interface it listens on.
-const LOOPBACK_ONLY: string = `
-const { Server } = require("node:net"), listen = Server.prototype.listen;
-Server.prototype.listen = function (port, ...rest) {
-  return listen.call(this, port, "127.0.0.1", ...rest.filter((x) => typeof x === "function"));
-};`;
+// The Community Solid Server has no option for its interface, takes seconds to claim its port,
+// and says that it listens before it does. So it is handed a loopback socket that is bound already.
+const COMMUNITY_LAUNCHER: string = `
+const { Server, createServer } = require("node:net"), listen = Server.prototype.listen;
+const [script] = process.argv.splice(2, 1);
+const socket = createServer().listen(0, "127.0.0.1", () => {
+  const port = String(socket.address().port), baseUrl = "http://localhost:" + port + "/";
+  Server.prototype.listen = function () {
+    return listen.call(this, socket, () => console.log("accepting at " + baseUrl));
+  };
+  process.argv.push("-p", port, "-b", baseUrl);
+  require(script);
+});`;
 
-export async function freePort(): Promise<number> {
+async function freePort(): Promise<number> {
   const probe = createServer().listen(0, "127.0.0.1");
   await once(probe, "listening");
   const { port } = probe.address() as AddressInfo;
@@ -50,7 +57,7 @@ async function launch<T>(
   [command, ...args]: [string, ...string[]],
   folder: string,
   ready: RegExp,
-  setUp: () => Promise<T>,
+  setUp: (announcement: RegExpExecArray) => Promise<T>,
 ): Promise<T & Process> {
   const child = spawn(command, args, { cwd: folder, stdio: ["ignore", "pipe", "pipe"] });
   const closed = new Promise<void>((resolve) => child.on("close", () => resolve()));
@@ -66,24 +73,23 @@ async function launch<T>(
     rmSync(folder, { recursive: true, force: true });
   };
   try {
-    await new Promise<void>((resolve, reject) => {
-      let waiting = true;
+    const announcement = await new Promise<RegExpExecArray>((resolve, reject) => {
+      let found: RegExpExecArray | null = null;
       for (const stream of [child.stdout, child.stderr]) {
         stream.on("data", (chunk: Buffer) => {
           output += chunk;
-          if (!waiting || !ready.test(output)) return;
-          waiting = false;
-          resolve();
+          found ??= ready.exec(output);
+          if (found) resolve(found);
         });
       }
       child.on("error", reject);
-      closed.then(() => reject(new Error(`${command} ended:\n${output}`)));
-      setTimeout(() => reject(new Error(`${command} did not start:\n${output}`)), 240_000).unref();
+      closed.then(() => reject(new Error("it ended")));
+      setTimeout(() => reject(new Error("it did not start")), 240_000).unref();
     });
-    return { ...(await setUp()), output: () => output, stop };
+    return { ...(await setUp(announcement)), output: () => output, stop };
   } catch (error) {
     await stop();
-    throw error;
+    throw new Error(`${command} could not be set up:\n${output}`, { cause: error });
   }
 }
 
@@ -158,18 +164,16 @@ async function addCommunityAccount(baseUrl: string, name: string): Promise<Accou
 
 export async function startCommunityServer(): Promise<RunningCommunityServer> {
   const folder = mkdtempSync(join(tmpdir(), "community-server-"));
-  const preload = join(folder, "loopback.cjs");
-  writeFileSync(preload, LOOPBACK_ONLY);
+  const launcher = join(folder, "launcher.cjs");
+  writeFileSync(launcher, COMMUNITY_LAUNCHER);
   const script = createRequire(import.meta.url).resolve("@solid/community-server/bin/server.js");
-  const port = await freePort();
-  const baseUrl = `http://localhost:${port}/`;
   const dataFolder = join(folder, "data");
   const options = ["-c", "@css:config/file.json", "-f", dataFolder, "-l", "info"];
   return launch(
-    [process.execPath, "-r", preload, script, ...options, "-p", `${port}`, "-b", baseUrl],
+    [process.execPath, launcher, script, ...options],
     folder,
-    /Listening to server/,
-    async () => ({
+    /accepting at (\S+)\n/,
+    async ([, baseUrl = ""]) => ({
       baseUrl,
       issuer: baseUrl,
       alice: await addCommunityAccount(baseUrl, "alice"),

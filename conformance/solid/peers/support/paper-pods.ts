@@ -80,13 +80,20 @@ function copyPod({ name, folder }: PaperOffice, offices: PaperOffice[]): void {
 
 /** The architect, the HVAC engineer and the structural engineer. */
 export async function startPaperOffices(): Promise<[PaperOffice, PaperOffice, PaperOffice]> {
-  const offices = await Promise.all([
+  const starts = [
     startOffice("office", 3000),
     startOffice("hvac-office", 3001),
     startOffice("structure-office", 3002),
-  ]);
-  for (const office of offices) copyPod(office, offices);
-  return offices;
+  ] as const;
+  try {
+    const offices = await Promise.all(starts);
+    for (const office of offices) copyPod(office, offices);
+    return offices;
+  } catch (error) {
+    // A server left running would keep the tests from ending.
+    await Promise.allSettled(starts.map(async (start) => (await start).server.stop()));
+    throw error;
+  }
 }
 
 function membership(webId: string): string {
