@@ -1,9 +1,8 @@
 //! The catalog: any number of readers on snapshots, and one committer.
 
 use super::committer::Committer;
-use super::recent_bodies::{self, RecentBodies};
 use super::sql::{Connection, Database, Parameters, Purpose, Row};
-use super::{Blobs, Body, ContentHash, StoreError, formats};
+use super::{Blobs, Body, ContentHash, SizedCache, StoreError, formats};
 use parking_lot::Mutex;
 use std::cell::{Cell, RefCell};
 use std::ops::Deref;
@@ -12,6 +11,11 @@ use std::sync::atomic::AtomicI64;
 use tokio::sync::watch;
 
 const IDLE_READERS: usize = 16;
+const RECENT_BODIES_BYTES: u64 = 4 << 20;
+const RECENT_BODIES_SHARDS: usize = 8;
+
+/// Small bodies that were read and checked lately. Keyed by their content, none can be out of date.
+type RecentBodies = SizedCache<ContentHash, bytes::Bytes>;
 
 pub struct Catalog {
     pub(super) database: Database,
@@ -63,7 +67,7 @@ impl Catalog {
             leads_until: 0.into(),
             idle_readers: Mutex::default(),
             blobs,
-            recent_bodies: recent_bodies::none_yet(),
+            recent_bodies: SizedCache::with_shards(RECENT_BODIES_BYTES, RECENT_BODIES_SHARDS),
         })
     }
 

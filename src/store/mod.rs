@@ -19,9 +19,9 @@ mod formats;
 mod jobs;
 mod nodes;
 mod path;
-mod recent_bodies;
 mod remote;
 mod resources;
+mod sized_cache;
 mod sql;
 mod upkeep;
 
@@ -38,6 +38,7 @@ pub use jobs::{JobRecord, JobState, NewJob};
 pub use nodes::{LEASE, lease_end};
 pub use path::{InvalidPath, ResourcePath};
 pub use resources::{Kind, Member, Resource};
+pub use sized_cache::SizedCache;
 pub use sql::PostgresAddress;
 
 use sql::Database;

@@ -179,7 +179,7 @@ impl Snapshot<'_> {
         }
         self.stored_body(resource).inspect(|body| {
             if let StoredBody::Inline(bytes) = body {
-                recent.insert(resource.hash, bytes.clone());
+                recent.insert(resource.hash, bytes.clone(), resource.size);
             }
         })
     }

@@ -7,10 +7,8 @@ use super::{Federation, Source};
 use crate::identity::Agent;
 use crate::net::{NetError, Reply};
 use crate::pod::{Modes, PodError, Request};
-use crate::store::{ResourcePath, StoredBody};
+use crate::store::{ResourcePath, SizedCache, StoredBody};
 use bytes::Bytes;
-use quick_cache::Weighter;
-use quick_cache::sync::Cache;
 use std::fs::File;
 use std::sync::Arc;
 use url::Url;
@@ -19,30 +17,11 @@ use url::Url;
 const CACHE_BYTES: u64 = 32 << 20;
 
 /// By the hash of their content, so that what was seen once still shows while the partner is down.
-pub struct Relayed(Cache<String, Bytes, BySize>);
-
-#[derive(Clone)]
-struct BySize;
-
-impl Weighter<String, Bytes> for BySize {
-    fn weight(&self, _: &String, bytes: &Bytes) -> u64 {
-        bytes.len() as u64 + 200
-    }
-}
+pub struct Relayed(SizedCache<String, Bytes>);
 
 impl Default for Relayed {
     fn default() -> Self {
-        let options = quick_cache::OptionsBuilder::new()
-            .shards(1)
-            .estimated_items_capacity(256)
-            .weight_capacity(CACHE_BYTES)
-            .build();
-        Self(Cache::with_options(
-            options.expect("the capacities are set"),
-            BySize,
-            Default::default(),
-            Default::default(),
-        ))
+        Self(SizedCache::new(CACHE_BYTES))
     }
 }
 
@@ -117,7 +96,11 @@ impl Source {
             && bytes.len() as u64 <= CACHE_BYTES / 4
             && *blake3::hash(&bytes).to_hex() == *entry.tag
         {
-            self.relayed.0.insert(entry.tag.clone(), Bytes::copy_from_slice(&bytes));
+            self.relayed.0.insert(
+                entry.tag.clone(),
+                Bytes::copy_from_slice(&bytes),
+                bytes.len() as u64,
+            );
         }
         Ok(bytes)
     }
