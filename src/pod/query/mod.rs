@@ -82,7 +82,7 @@ impl Pods {
         let chosen = request.chosen.or_else(|| query.chosen_graphs());
         let dataset = self.inspect(agent, |access| {
             let root = access.query_scope(endpoint)?;
-            access.dataset(&root, chosen, query::may_name_graphs(&request.text), &request.beyond)
+            access.dataset(&root, chosen, query.may_name_graphs(), &request.beyond)
         })?;
         Ok(Answer {
             media_type,

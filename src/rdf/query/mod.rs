@@ -87,6 +87,11 @@ impl Query {
         matches!(self.0, spargebra::Query::Construct { .. } | spargebra::Query::Describe { .. })
     }
 
+    /// Whether it has a `GRAPH` pattern, at any depth. A literal that spells one counts too.
+    pub fn may_name_graphs(&self) -> bool {
+        self.0.to_sse().contains("(graph ")
+    }
+
     pub fn chosen_graphs(&self) -> Option<ChosenGraphs> {
         let urls = |graphs: &[oxrdf::NamedNode]| {
             graphs.iter().map(|graph| graph.as_str().into()).collect()
@@ -116,12 +121,6 @@ impl Query {
             results::write(prepared.execute(dataset)?, format, budget.result_bytes)
         })
     }
-}
-
-/// False only where `text` cannot hold the keyword `GRAPH`, even in escapes.
-pub fn may_name_graphs(text: &str) -> bool {
-    let text = text.to_ascii_lowercase();
-    text.contains("graph") || text.contains("\\u")
 }
 
 /// Behind a pattern that matches nothing, `pattern` is planned and built, but never run.

@@ -199,3 +199,18 @@ fn xml_results_hold_no_character_that_xml_forbids() {
             .unwrap();
     assert!(xml.contains("a\u{fffd}b"), "{xml}");
 }
+
+#[test]
+fn only_a_graph_pattern_names_graphs() {
+    for (pattern, names_graphs) in [
+        ("?a a <IfcGeographicElement>; <graph> ?graph", false),
+        ("graph ?g { ?a ?b ?c }", true),
+        ("?a ?b ?c FILTER NOT EXISTS { GRAPH <g> { ?a ?b ?c } }", true),
+        ("{ SELECT (SUM(IF(EXISTS { GRAPH ?g {} }, 1, 0)) AS ?n) {} }", true),
+        ("{ SELECT * {} ORDER BY EXISTS { GRAPH ?g {} } }", true),
+        ("OPTIONAL { FILTER EXISTS { GRAPH ?g {} } }", true),
+    ] {
+        let query = Query::parse(&format!("ASK {{ {pattern} }}"), "http://h/").unwrap();
+        assert_eq!(query.may_name_graphs(), names_graphs, "{pattern}");
+    }
+}
