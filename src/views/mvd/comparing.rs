@@ -3,14 +3,21 @@
 use super::Verdict;
 use super::expression::{Benchmark, Expression, Metric, Operand, Term};
 use super::matching::{Binding, Item};
+use super::template::Constraint;
 use crate::ifc::{Schema, Value};
 use crate::views::selection::compare_numbers;
 use foldhash::HashMap;
 use std::borrow::Cow;
 use std::cmp::Ordering;
 
-/// For `[Unique]`: on how many instances each value occurs, by the first step of its RuleID.
-pub type Census = HashMap<(u32, String), usize>;
+/// For `[Unique]`.
+#[derive(Default)]
+pub struct Census {
+    /// On how many instances each value occurs, by the first step of its RuleID.
+    pub counts: HashMap<(u32, String), usize>,
+    /// Until then, the constraints that rest on it let every value through.
+    pub is_taken: bool,
+}
 
 pub struct Scope<'s, 'm> {
     pub row: &'s [Binding<'m>],
@@ -45,27 +52,33 @@ impl<'s, 'm> Scope<'s, 'm> {
             Expression::Group(operator, members) => {
                 operator.combine(members.iter().map(|own| self.holds(own)))
             }
-            Expression::Term(term) => self.term(term),
+            Expression::Term(term) => Ok(self.term(term)),
             Expression::Unevaluable(cause) => Err(cause.clone()),
         }
     }
 
+    pub fn meets(&self, constraint: &Constraint) -> Verdict {
+        let waits_for_census = !self.census.is_taken
+            && constraint.expression.operands().iter().any(|own| own.metric == Metric::Unique);
+        if waits_for_census { Ok(true) } else { self.holds(&constraint.expression) }
+    }
+
     /// A RuleID may have several values in a row, or none, which then meets no comparison.
-    fn term(&self, term: &Term) -> Verdict {
-        let mut left = self.measures(&term.left)?.into_iter();
+    fn term(&self, term: &Term) -> bool {
+        let mut left = self.measures(&term.left).into_iter();
         let wants_equal = term.relation.contains(&Ordering::Equal);
         let accepts = |order: Option<Ordering>| {
             order.map_or(term.relation.len() == 2 && !wants_equal, |own| {
                 term.relation.contains(&own)
             })
         };
-        Ok(match &term.right {
+        match &term.right {
             Benchmark::Literal(text) => left.any(|own| accepts(self.compare(&own, text, term))),
             Benchmark::Pattern(pattern) => {
                 left.any(|own| pattern.is_match(&own.text()) == wants_equal)
             }
             Benchmark::Parameter(operand) => {
-                let right = self.measures(operand)?;
+                let right = self.measures(operand);
                 left.any(|own| {
                     right.iter().any(|other| match (&own, other) {
                         (Measure::Instance(_, own), Measure::Instance(_, other)) => {
@@ -75,15 +88,15 @@ impl<'s, 'm> Scope<'s, 'm> {
                     })
                 })
             }
-        })
+        }
     }
 
     /// What the row has for it.
     pub fn spelled(&self, operand: &Operand) -> Vec<String> {
-        self.measures(operand).unwrap_or_default().iter().map(|own| own.text().into()).collect()
+        self.measures(operand).iter().map(|own| own.text().into()).collect()
     }
 
-    fn measures(&self, operand: &Operand) -> Result<Vec<Measure<'s>>, String> {
+    fn measures(&self, operand: &Operand) -> Vec<Measure<'s>> {
         let bound = self.row.iter().filter(|own| operand.steps.contains(&own.step.numbers.start));
         let bound = bound.chain(self.own.filter(|_| operand.steps.is_empty()));
         let truth = |holds: bool| Measure::Word(if holds { "T" } else { "F" });
@@ -91,7 +104,7 @@ impl<'s, 'm> Scope<'s, 'm> {
             Item::Value(value, _) => value.as_str(),
             Item::Instance(_) => None,
         };
-        Ok(match operand.metric {
+        match operand.metric {
             Metric::Value => bound.filter_map(|own| value(&own.item)).collect(),
             Metric::Type => {
                 bound.filter_map(|own| self.class(&own.item)).map(Measure::Class).collect()
@@ -109,14 +122,16 @@ impl<'s, 'm> Scope<'s, 'm> {
                 vec![Measure::Number(sizes.max().unwrap_or(0) as f64)]
             }
             Metric::Unique => {
-                let count = |own: &Binding<'_>| {
-                    self.census.get(&(*operand.steps.first()?, own.item.identity()))
+                let is_unique = |own: &Binding<'_>| {
+                    let step = operand.steps.first().unwrap_or(&own.step.numbers.start);
+                    self.census
+                        .counts
+                        .get(&(*step, own.item.identity()))
+                        .is_none_or(|&own| own == 1)
                 };
-                let counts: Option<_> =
-                    bound.map(|own| count(own).map(|&count| truth(count == 1))).collect();
-                counts.ok_or("[Unique] is not supported in a constraint")?
+                bound.map(|own| truth(is_unique(own))).collect()
             }
-        })
+        }
     }
 
     fn class(&self, item: &Item<'_>) -> Option<&'static str> {

@@ -116,7 +116,7 @@ impl<'m> Matcher<'m> {
         filter(rows, |row| {
             let checks = distant.iter().flat_map(|constraint| {
                 let bound = row.iter().filter(|own| own.step.numbers.start == constraint.step);
-                bound.map(|own| self.scope(row, Some(own), root).holds(&constraint.expression))
+                bound.map(|own| self.scope(row, Some(own), root).meets(constraint))
             });
             Operator::And.combine(checks)
         })
@@ -238,9 +238,8 @@ impl<'m> Matcher<'m> {
         let constraints = self.template.constraints[step.constraints.clone()]
             .iter()
             .filter(|constraint| constraint.is_local || own.is_none());
-        Operator::And.combine(
-            constraints.map(|constraint| self.scope(row, own, root).holds(&constraint.expression)),
-        )
+        Operator::And
+            .combine(constraints.map(|constraint| self.scope(row, own, root).meets(constraint)))
     }
 
     pub fn spend(&self, bindings: usize) -> Result<(), String> {

@@ -6,7 +6,8 @@ use super::expression::{Expression, Metric, Operator};
 use super::matching::{Matcher, Row, filter};
 use super::template::Template;
 use crate::ifc::Instance;
-use foldhash::HashSet;
+use foldhash::{HashMap, HashSet};
+use itertools::Itertools;
 use std::sync::Arc;
 
 pub struct Condition {
@@ -87,23 +88,27 @@ impl Condition {
 
     /// Counts the values that must be unique among `population`.
     pub fn census(&self, population: &[Instance<'_>]) -> Census {
-        let (mut census, none) = (Census::default(), Census::default());
-        let operands = self.rules().into_iter().flat_map(|(rule, _)| rule.expression.operands());
-        let unique: HashSet<_> = operands
-            .filter(|own| own.metric == Metric::Unique && !own.steps.is_empty())
-            .map(|own| &own.steps)
-            .collect();
-        for (steps, &instance) in
-            unique.into_iter().flat_map(|steps| population.iter().map(move |own| (steps, own)))
+        let of_rules = self.rules().into_iter().map(|(rule, _)| (&rule.expression, None));
+        let constraints = self.template.constraints.iter();
+        let mut unique: HashSet<Vec<u32>> = HashSet::default();
+        for (expression, step) in
+            of_rules.chain(constraints.map(|own| (&own.expression, Some(own.step))))
         {
-            let rows =
-                Matcher::new(&self.template, steps, &none).rows(instance).unwrap_or_default();
-            let bound = rows.iter().flatten().filter(|own| steps.contains(&own.step.numbers.start));
-            for value in bound.map(|own| own.item.identity()).collect::<HashSet<_>>() {
-                *census.entry((steps[0], value)).or_default() += 1;
+            for operand in expression.operands().iter().filter(|own| own.metric == Metric::Unique) {
+                let named = Some(operand.steps.clone()).filter(|own| !own.is_empty());
+                unique.extend(named.or(step.map(|own| vec![own])));
             }
         }
-        census
+        let (mut counts, open) = (HashMap::default(), Census::default());
+        for (steps, &instance) in unique.iter().cartesian_product(population) {
+            let rows =
+                Matcher::new(&self.template, steps, &open).rows(instance).unwrap_or_default();
+            let bound = rows.iter().flatten().filter(|own| steps.contains(&own.step.numbers.start));
+            for value in bound.map(|own| own.item.identity()).collect::<HashSet<_>>() {
+                *counts.entry((steps[0], value)).or_default() += 1;
+            }
+        }
+        Census { counts, is_taken: true }
     }
 
     pub fn holds(&self, instance: Instance<'_>, census: &Census) -> Verdict {

@@ -129,6 +129,8 @@ fn constraints_hold_without_any_rule() {
     let cases = [
         (external.as_str(), "A"),
         ("IsTypedBy{[Size]=0}", "A"),
+        ("Tag{[Unique]=TRUE}", "C"),
+        ("Name{Tag[Unique]=FALSE}|Tag=Tag", "A,B"),
         ("Tag=Tag{Tag[Value]='T2'}", "C"),
         ("Name{[Value]&lt;Tag[Value]}|Tag=Tag{[Value]='T1'}", "A,B"),
         ("Name{[Value]=Tag[Value]}|Tag=Tag", ""),
