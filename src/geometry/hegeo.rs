@@ -105,8 +105,10 @@ impl<'m> HeGeo<'m> {
                 (cut.text.len() as u32 + 1, true);
         }
         for instance in model.instances() {
-            if graph.role(instance.position()) != Role::Plain {
-                graph.associate(instance);
+            // Most are plain, and are spared the call.
+            match graph.role(instance.position()) {
+                Role::Plain => {}
+                role => graph.associate(instance, role),
             }
         }
         graph
@@ -169,9 +171,9 @@ impl<'m> HeGeo<'m> {
         }
     }
 
-    fn associate(&mut self, instance: Instance<'m>) {
+    fn associate(&mut self, instance: Instance<'m>, role: Role) {
         let node = instance.position();
-        match self.role(node) {
+        match role {
             Role::Association(attribute) => {
                 instance.references(attribute).for_each(|subject| self.link(subject, node))
             }
