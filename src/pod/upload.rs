@@ -80,7 +80,11 @@ impl Pods {
 
     /// Before a body of this declared size is taken.
     pub fn check_room(&self, plan: &UploadPlan, size: u64) -> Result<(), PodError> {
-        let path = plan.destination.path();
+        self.check_room_at(plan.destination.path(), size)
+    }
+
+    /// For a body that replaces what is at `path`, or is added to that container.
+    pub fn check_room_at(&self, path: &ResourcePath, size: u64) -> Result<(), PodError> {
         let Some(quota) = self.limits.quota_bytes.filter(|_| !path.is_acl()) else { return Ok(()) };
         self.store.catalog.read(|snapshot| {
             let growth = size.saturating_sub(snapshot.resource(path)?.map_or(0, |own| own.size));

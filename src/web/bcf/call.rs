@@ -125,6 +125,11 @@ impl Call {
         self.scope.get_or_try_init(|| find).await.cloned()
     }
 
+    /// For a file or an image. Topics and comments are small, and go on in a full pod.
+    pub async fn check_room(&self, size: u64) -> Result<(), PodError> {
+        self.pods().check_room_at(&self.scope().await?.local.join("documents/"), size)
+    }
+
     pub fn issues(&self) -> &Issues {
         &self.services.federation.issues
     }

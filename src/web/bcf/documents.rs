@@ -119,6 +119,7 @@ pub async fn receive_file(
         return Err(PodError::UnsupportedType(cause.into()));
     }
     let body = receive::file(pods, pods.limits.upload_bytes, request, body).await?;
+    call.check_room(body.size).await?;
     let name = request.get(CONTENT_DISPOSITION).and_then(|value| file_name(value.as_bytes()));
     Ok((name, StoredFile::of_body(body)?))
 }

@@ -32,6 +32,7 @@ pub async fn show(call: &Arc<Call>, _: &mut Body) -> Answer {
 pub async fn create(call: &Arc<Call>, body: &mut Body) -> Answer {
     let folder = call.folder(Modes::APPEND, |folder| &folder.viewpoints).await?;
     let sent = receive::small(body, MAX_VIEWPOINT_BYTES).await?;
+    call.check_room(sent.len() as u64).await?;
     let read = move |call: &Call| {
         let (viewpoint, images) = json::parse::<ViewpointInput>(&sent)?.viewpoint()?;
         let images = images.into_iter().map(|bytes| StoredFile::of(call.pods(), bytes));

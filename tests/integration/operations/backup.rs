@@ -106,6 +106,15 @@ fn a_quota_refuses_growth_and_old_versions_make_room() {
     office.put(BIG, "text/plain", big(0).repeat(2)).expect(201);
     office.put("/office/more", "text/plain", big(1)).expect_problem(507, "quota of 400000");
     office.put("/office/more", "text/plain", big(1).repeat(6)).expect(413);
+    let topic = office.send("POST", "/bcf/3.0/projects/p/topics", r#"{"title": "A"}"#).expect(201);
+    let topic = format!("/bcf/3.0/projects/p/topics/{}", topic.json()["guid"].as_str().unwrap());
+    for (method, path) in [
+        ("POST", "/bcf/3.0/projects/p/documents".to_owned()),
+        ("POST", format!("{topic}/viewpoints")),
+        ("PUT", format!("{topic}/snippet")),
+    ] {
+        office.send(method, &path, big(1)).expect_message(507, "quota of 400000");
+    }
     office.put(BIG, "text/plain", big(2).repeat(2)).expect(204);
     server.add_user("bob").put("/bob/own", "text/plain", big(1)).expect(201);
     office.delete(BIG).expect(204);
