@@ -15,6 +15,8 @@ pub struct Element {
     attributes: Vec<(String, String)>,
     pub children: Vec<Element>,
     text: String,
+    /// Where it stands in its parent's text.
+    place: usize,
 }
 
 pub struct Tree {
@@ -73,10 +75,20 @@ impl Element {
         self.child(child)?.own_text()
     }
 
-    /// With the white space around it, which in running text is the author's.
-    pub fn prose(&self, child: &str) -> Option<&str> {
-        let child = self.child(child)?;
-        child.own_text().map(|_| child.text.as_str())
+    /// With the white space around it, which in running text is the author's. Markup that a tool has
+    /// failed to escape gives its words.
+    pub fn prose(&self, child: &str) -> Option<String> {
+        Some(self.child(child)?.all_text()).filter(|text| !text.trim().is_empty())
+    }
+
+    fn all_text(&self) -> String {
+        let (mut text, mut done) = (String::new(), 0);
+        for child in &self.children {
+            text += &self.text[std::mem::replace(&mut done, child.place)..child.place];
+            text += &child.all_text();
+            text.extend(["br", "p", "li", "div"].iter().any(|own| child.is(own)).then_some('\n'));
+        }
+        text + &self.text[done..]
     }
 
     fn is_empty(&self) -> bool {
@@ -140,7 +152,9 @@ fn build(
                 open.push(Element { line: lines.at(reader), ..element(&start)? });
             }
             (Event::End(_), _) => match (open.pop(), open.last_mut()) {
-                (Some(closed), Some(parent)) => parent.children.push(closed),
+                (Some(closed), Some(parent)) => {
+                    parent.children.push(Element { place: parent.text.len(), ..closed })
+                }
                 (closed, _) => root = closed,
             },
             (Event::Text(text), Some(parent)) => parent.text.push_str(&unescape(&text)),

@@ -13,6 +13,7 @@ mod json;
 mod mvd;
 pub mod names;
 mod pattern;
+mod regexes;
 mod report;
 mod selection;
 

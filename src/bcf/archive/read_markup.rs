@@ -161,7 +161,7 @@ impl Reading<'_> {
             topic_status: either("TopicStatus"),
             priority: either("Priority"),
             stage: either("Stage"),
-            description: owned(topic.prose("Description")),
+            description: topic.prose("Description"),
             index: self.integer(topic, "Index"),
             labels: texts("Labels", "Label"),
             reference_links: texts("ReferenceLinks", "ReferenceLink"),
@@ -254,7 +254,7 @@ impl Reading<'_> {
         let link = |name| comment.child(name).and_then(|link| link.attribute("Guid"));
         Comment {
             guid: self.guid("comment", written, &identity),
-            text: owned(comment.prose("Comment")).unwrap_or_default(),
+            text: comment.prose("Comment").unwrap_or_default(),
             created: self.stamp(comment, "Date", "Author"),
             assumed: Stamp::default(),
             modified: self.stamp(comment, "ModifiedDate", "ModifiedAuthor"),

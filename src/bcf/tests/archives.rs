@@ -278,3 +278,10 @@ fn an_export_of_version_3_has_exactly_one_camera_in_each_scene() {
     assert_eq!(cameras(|own| own.orthogonal_camera = own.perspective_camera.take()), (None, true));
     assert_eq!(cameras(|own| own.perspective_camera = None), (Some(false), false));
 }
+
+#[test]
+fn markup_that_a_tool_failed_to_escape_keeps_its_words() {
+    let markup = MARKUP.replace("Move it by 20 cm.", "Move <b>it <i>now</i></b> by<br/>20 cm.");
+    let comments = read_all(&files(&markup)).remove(0).issue.comments;
+    assert_eq!(comments[0].text, "Move it now by\n20 cm.");
+}

@@ -1,45 +1,15 @@
-//! The regular expressions of XML Schema, for an engine whose time grows only with the text.
+//! The regular expressions of XML Schema, in the spelling of the `regex` crate.
 
-use foldhash::HashMap;
-use regex::{Regex, RegexBuilder};
+use itertools::Itertools;
 
-const USUAL_BYTES: usize = 100 << 10;
-const LARGE_BYTES: usize = 10 << 20;
-/// For all of a file's.
-const BUDGET_BYTES: usize = 1 << 30;
+/// Unlike elsewhere, `_` is no word character: it is punctuation.
+const NOT_IN_WORDS: &str = r"\p{P}\p{Z}\p{C}";
+const SPACE: &str = r" \t\n\r";
 const NAME_START: &str = r"\p{L}_:";
 const NAME_PART: &str = r"\p{L}\p{Nd}\p{M}_:.\-";
 
-#[derive(Default)]
-pub struct Patterns {
-    known: HashMap<String, Regex>,
-    spent: usize,
-}
-
-impl Patterns {
-    pub fn compile(&mut self, source: &str) -> Result<Regex, String> {
-        if let Some(known) = self.known.get(source) {
-            return Ok(known.clone());
-        }
-        let translated = translate(source);
-        let mut build = |bytes: usize| {
-            self.spent += bytes;
-            RegexBuilder::new(&translated).size_limit(bytes).build()
-        };
-        let regex = build(USUAL_BYTES).or_else(|_| build(LARGE_BYTES)).map_err(|error| {
-            let cause = error.to_string();
-            let cause = cause.lines().last().unwrap_or_default().trim_start_matches("error: ");
-            format!("the pattern \"{source:.80}\" cannot be used: {cause}")
-        })?;
-        if self.spent > BUDGET_BYTES {
-            return Err("the file has too many patterns, or too large ones".into());
-        }
-        Ok(self.known.entry(source.into()).or_insert(regex).clone())
-    }
-}
-
 /// A pattern matches the whole text. Authors often anchor theirs all the same.
-fn translate(source: &str) -> String {
+pub fn translate(source: &str) -> String {
     let (mut pattern, mut depth, mut rest) =
         (String::from("^(?:"), 0usize, source.chars().peekable());
     let mut before = None;
@@ -50,6 +20,21 @@ fn translate(source: &str) -> String {
                 Some('I') => pattern += &format!("[^{NAME_START}]"),
                 Some('c') => pattern += &format!("[{NAME_PART}]"),
                 Some('C') => pattern += &format!("[^{NAME_PART}]"),
+                Some('w') => pattern += &format!("[^{NOT_IN_WORDS}]"),
+                Some('W') => pattern += &format!("[{NOT_IN_WORDS}]"),
+                Some('s') => pattern += &format!("[{SPACE}]"),
+                Some('S') => pattern += &format!("[^{SPACE}]"),
+                Some(letter @ ('p' | 'P')) => {
+                    let name: String =
+                        rest.by_ref().take_while_inclusive(|&own| own != '}').collect();
+                    let negation = if letter == 'P' { "^" } else { "" };
+                    pattern += &match block(&name) {
+                        Some((first, last)) => {
+                            format!("[{negation}\\x{{{first:x}}}-\\x{{{last:x}}}]")
+                        }
+                        None => format!("\\{letter}{name}"),
+                    };
+                }
                 Some(letter) if letter.is_ascii_alphanumeric() => pattern.extend(['\\', letter]),
                 Some(other) => pattern += &format!("\\x{{{:x}}}", u32::from(other)),
                 None => pattern.push('\\'),
@@ -69,5 +54,17 @@ fn translate(source: &str) -> String {
         }
         before = Some(character);
     }
-    (pattern + ")$").replace(r"{IsBasicLatin}", "{ASCII}")
+    pattern + ")$"
+}
+
+/// The first and the last code point of a block such as `{IsLatin-1Supplement}`.
+fn block(name: &str) -> Option<(u32, u32)> {
+    let name = name.strip_prefix("{Is")?.strip_suffix('}')?;
+    // Unicode has renamed it since XML Schema listed the blocks.
+    let name = if name == "Greek" { "GreekandCoptic" } else { name };
+    // Each block starts at a multiple of 16.
+    let starts = ('\0'..='\u{1ffff}').filter(|&own| u32::from(own) % 16 == 0);
+    let mut blocks = starts.filter_map(unicode_blocks::find_unicode_block).dedup();
+    let found = blocks.find(|own| own.name().replace(' ', "").eq_ignore_ascii_case(name))?;
+    Some((found.start(), found.end()))
 }

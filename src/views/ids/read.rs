@@ -1,13 +1,14 @@
 //! From XML to specifications. What breaks IDS's structure is refused. A name that IFC does not have
 //! makes only its specification unevaluable. The drafts before 1.0 are read too.
 
-use super::patterns::Patterns;
+use super::patterns::translate;
 use super::restriction::{Bound, Restriction};
 use super::{Cardinality, Class, Demand, Facet, Ids, Property, Relation, Specification};
 use crate::ifc::Release;
 use crate::text::xml::Element;
 use crate::text::{Refusal, nearest};
 use crate::views::names;
+use crate::views::regexes::Regexes;
 use std::cmp::Ordering::{Equal, Greater, Less};
 
 const FACETS: [(&str, &[&str]); 6] = [
@@ -48,7 +49,7 @@ const OTHER_RESTRICTIONS: [&str; 6] =
 
 #[derive(Default)]
 struct Reader {
-    patterns: Patterns,
+    regexes: Regexes,
     /// The first in the current specification.
     slip: Option<String>,
     /// Of what is valid, but hardly what its author meant.
@@ -240,9 +241,9 @@ impl Reader {
                 let text = element
                     .prose("simpleValue")
                     .filter(|own| !own.contains('\n'))
-                    .or(simple.own_text());
+                    .or(simple.own_text().map(String::from));
                 return Ok(Restriction {
-                    enumeration: vec![text.unwrap_or_default().into()],
+                    enumeration: vec![text.unwrap_or_default()],
                     ..restriction
                 });
             }
@@ -275,9 +276,13 @@ impl Reader {
                 }
                 Some(_) => return Err(no_number()),
                 None if part.is("enumeration") => restriction.enumeration.push(value.into()),
-                None if part.is("pattern") => restriction
-                    .patterns
-                    .push((value.into(), self.patterns.compile(value).map_err(refusal)?)),
+                None if part.is("pattern") => {
+                    let unusable = |cause| {
+                        refusal(format!("the pattern \"{value:.80}\" cannot be used: {cause}"))
+                    };
+                    let regex = self.regexes.compile(&translate(value)).map_err(unusable)?;
+                    restriction.patterns.push((value.into(), regex));
+                }
                 None => self.note(part, format!("IDS does not support {}", part.name)),
             }
         }

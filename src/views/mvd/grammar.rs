@@ -2,11 +2,10 @@
 //! dots and spaces in RuleIDs, values without quotes, and a `;` at the end. AND binds tighter than the others.
 
 use super::expression::{Benchmark, Expression, Metric, Operand, Operator, Term};
-use regex::RegexBuilder;
+use crate::views::regexes::Regexes;
 use std::cmp::Ordering::{self, Equal, Greater, Less};
 
 const MAX_NESTING: usize = 64;
-const MAX_PATTERN_BYTES: usize = 1 << 20;
 const RELATIONS: [(&str, &[Ordering]); 8] = [
     ("!=", &[Less, Greater]),
     ("<>", &[Less, Greater]),
@@ -39,10 +38,16 @@ struct Parser<'a> {
     rest: &'a str,
     lookup: &'a Lookup<'a>,
     tolerance: Tolerance,
+    regexes: &'a mut Regexes,
 }
 
-pub fn parse(text: &str, lookup: &Lookup<'_>, tolerance: Tolerance) -> Result<Expression, String> {
-    let mut parser = Parser { rest: text, lookup, tolerance };
+pub fn parse(
+    text: &str,
+    lookup: &Lookup<'_>,
+    tolerance: Tolerance,
+    regexes: &mut Regexes,
+) -> Result<Expression, String> {
+    let mut parser = Parser { rest: text, lookup, tolerance, regexes };
     let expression =
         if text.trim().is_empty() { Expression::TRUE } else { parser.expression(0)? };
     if parser.rest.trim().is_empty() { Ok(expression) } else { Err(parser.expected("AND or OR")) }
@@ -128,11 +133,9 @@ impl<'a> Parser<'a> {
         let after = self.rest[word.len()..].trim_start();
         if word == "reg" && after.starts_with('\'') {
             self.rest = after;
-            let pattern =
-                RegexBuilder::new(&self.quoted(true)?).size_limit(MAX_PATTERN_BYTES).build();
-            return pattern
-                .map(Benchmark::Pattern)
-                .map_err(|_| "its regular expression is invalid, or too large".into());
+            let source = self.quoted(true)?;
+            let pattern = self.regexes.compile(&source).map(Benchmark::Pattern);
+            return pattern.map_err(|cause| format!("its regular expression is invalid: {cause}"));
         } else if word.is_empty() && after.starts_with(['\'', '"']) {
             return self.quoted(false).map(Benchmark::Literal);
         }

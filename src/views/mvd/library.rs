@@ -5,6 +5,7 @@ use super::grammar::{self, Tolerance};
 use super::template::{Constraint, Name, Step, Template};
 use crate::text::Refusal;
 use crate::text::xml::Element;
+use crate::views::regexes::Regexes;
 use crate::views::{classes, names};
 use foldhash::HashMap;
 use std::collections::BTreeSet;
@@ -20,6 +21,7 @@ pub struct Library<'x> {
     types: HashMap<&'x str, Result<&'static str, String>>,
     warnings: BTreeSet<(u64, String)>,
     steps: u32,
+    pub regexes: Regexes,
 }
 
 /// The attribute rules that a template, or an entity rule itself, gives to a step.
@@ -49,6 +51,7 @@ impl<'x> Library<'x> {
             types: HashMap::default(),
             warnings: BTreeSet::new(),
             steps: 0,
+            regexes: Regexes::default(),
         }
     }
 
@@ -277,12 +280,13 @@ impl<'x> Expansion<'_, 'x> {
             let text = element.attribute("Expression").unwrap_or_default();
             let lookup = |name: &str| self.template.parameter(&format!("{prefix}{name}"));
             let expression =
-                grammar::parse(text, &lookup, Tolerance::default()).unwrap_or_else(|cause| {
-                    let cause =
-                        format!("the constraint \"{text:.120}\" cannot be evaluated: {cause}");
-                    self.library.warn(element, cause.clone());
-                    Expression::Unevaluable(cause)
-                });
+                grammar::parse(text, &lookup, Tolerance::default(), &mut self.library.regexes)
+                    .unwrap_or_else(|cause| {
+                        let cause =
+                            format!("the constraint \"{text:.120}\" cannot be evaluated: {cause}");
+                        self.library.warn(element, cause.clone());
+                        Expression::Unevaluable(cause)
+                    });
             let is_local = expression
                 .operands()
                 .iter()

@@ -147,8 +147,9 @@ impl<'x> Reader<'x> {
                 }
             } else if child.is("TemplateRule") {
                 let text = child.attribute("Parameters").unwrap_or_default();
-                let parsed =
-                    grammar::parse(text, &|name| template.parameter(name), self.tolerance(child));
+                let (lookup, tolerance) =
+                    (|name: &str| template.parameter(name), self.tolerance(child));
+                let parsed = grammar::parse(text, &lookup, tolerance, &mut self.library.regexes);
                 Some(self.rule(child, parsed, template))
             } else {
                 continue;

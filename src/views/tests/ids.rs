@@ -130,6 +130,8 @@ fn patterns_are_those_of_xml_schema_and_cannot_hang() {
     for (pattern, matching, other) in [
         ("T1", "T1", "T12"),
         ("^T.$", "T1", "xT1"),
+        (r"[\w\s:]{1,255}x?", "Wand1:2", "M_Fixed"),
+        (r"[\p{IsBasicLatin}\p{IsLatin-1Supplement}]+\P{IsGreek}x?", r"T\X\FCr", r"T\X2\03A9\X0\"),
         ("a$b^", "a$b^", "ab"),
         ("[a-z-[aeiou]]+", "xyz", "xaz"),
         (r"\i\c*", "_a-1", "1a"),
@@ -148,7 +150,7 @@ fn an_invalid_file_is_refused_with_its_line_and_an_unknown_name_is_never_a_pass(
         ("<material><valeu/></material>", "the nearest is value"),
         ("<material cardinality=\"requird\"/>", "the nearest is required"),
         ("<material><value>{{pattern=(?=a)b}}</value></material>", "look-around"),
-        ("<material><value>{{pattern=(a{999}){999}x}}</value></material>", "size limit"),
+        ("<material><value>{{pattern=((a{999}){999}){9}x}}</value></material>", "size limit"),
         ("<material><value>{{minInclusive=0,3}}</value></material>", "is no number"),
         ("<material><value>Brick</value></material>", "needs one <simpleValue>"),
     ] {

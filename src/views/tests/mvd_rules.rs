@@ -20,6 +20,7 @@ fn the_grammar_has_its_metrics_and_operators() {
         ("Name != 'A'", "B,C"),
         ("Name>='B'", "B,C"),
         ("Name[Value]=reg'^[AC]$'", "A,C"),
+        ("Name=reg'^\\w{2,25}$|A'", "A"),
         ("Name!=reg'\\w{1}'", ""),
         ("Name='\\u0042'", "B"),
         ("Kind='shear'", "A"),
