@@ -17,7 +17,7 @@ impl Project {
     pub fn lets_partners_change(&self, field: &str) -> bool {
         match self.open_fields.as_slice() {
             [] => USUALLY_OPEN.contains(&field),
-            open => open.iter().any(|own| own == field),
+            open => Action::FIELDS.contains(&field) && open.iter().any(|own| own == field),
         }
     }
 }
@@ -35,10 +35,8 @@ impl Change {
         // A clock that runs ahead must not win every conflict to come.
         let latest = history.iter().map(|event| &event.date).chain([now]).max().unwrap_or(now);
         let date = (&self.event.date).min(&latest.next()).max(topic.creation().0).clone();
-        let is_open = |action: &&Action| {
-            action.field().is_some_and(|field| owner.lets_partners_change(field))
-        };
-        let actions: Vec<_> = self.event.actions.iter().filter(is_open).cloned().collect();
+        let mut actions = self.event.actions.clone();
+        actions.retain(|action| action.is_open_in(owner));
         let event = Event {
             subject: topic.guid,
             date,
@@ -93,7 +91,31 @@ pub fn requested(current: &Topic, sent: &Topic, owner: &Project) -> Result<Vec<A
     Ok(actions)
 }
 
+/// What a file asks of a partner's topic, as far as partners may.
+pub fn permitted(current: &Topic, merged: &Topic, owner: &Project) -> Vec<Action> {
+    let mut actions = merged.actions_since(current);
+    actions.retain(|action| action.is_open_in(owner));
+    actions
+}
+
 impl Action {
+    /// Those that have events.
+    pub(super) const FIELDS: [&str; 9] = [
+        "title",
+        "description",
+        "topic_status",
+        "topic_type",
+        "priority",
+        "due_date",
+        "assigned_to",
+        "labels",
+        "stage",
+    ];
+
+    fn is_open_in(&self, owner: &Project) -> bool {
+        self.field().is_some_and(|field| owner.lets_partners_change(field))
+    }
+
     /// As the API names it.
     pub(super) fn field(&self) -> Option<&'static str> {
         Some(match self.kind.rsplit_once('_')? {
@@ -119,7 +141,7 @@ impl Action {
             && (self.field() != Some("labels") || self.value == other.value)
     }
 
-    fn apply(&self, topic: &mut Topic) {
+    pub(super) fn apply(&self, topic: &mut Topic) {
         let value = self.new_value();
         match self.field().unwrap_or_default() {
             "topic_status" => topic.topic_status = value,

@@ -1,10 +1,11 @@
 //! Takes a file's copy of a topic into ours, field by field.
 //!
 //! A field that only the file changed since the last import is taken, and one that only we changed
-//! is kept. Where both did, the later modification date wins.
+//! is kept. Where both did, the later modification date wins. A value that we have replaced since
+//! that import is no change of the file's: it left with an export before we replaced it.
 
 use super::archive::conform;
-use super::{Action, Comment, Date, Event, Imported, Topic, Version, Viewpoint};
+use super::{Action, Comment, Date, Event, Imported, Topic, Tracked, Version, Viewpoint};
 use serde::Serialize;
 use std::fmt::Write;
 
@@ -14,8 +15,12 @@ pub struct Merged {
     pub is_changed: bool,
     /// Whether the file is no earlier state than the one that we have seen.
     pub is_fresh: bool,
-    /// The fields where the file's value was not taken.
+    /// The fields that now differ from ours.
+    pub taken: Vec<&'static str>,
+    /// Those where the file's change was not taken, since ours is later.
     pub kept: Vec<&'static str>,
+    /// Those where a later file has a value that we have replaced. Its author may have meant that.
+    pub outdated: Vec<&'static str>,
 }
 
 /// Calls `$visit!(field, join)` for each field that a copy can change. `join` settles a conflict.
@@ -51,57 +56,107 @@ pub fn remember(topic: &Topic) -> Imported {
         };
     }
     each_field!(note);
-    Imported { date: last_change(topic).cloned(), fingerprints: fingerprints.trim_end().into() }
+    let fingerprints = fingerprints.trim_end().into();
+    Imported { date: last_change(topic).cloned(), fingerprints, first_at: None }
 }
 
 /// `history` is ours. A file of a version without `has_all_fields` clears nothing by leaving it out.
 pub fn topics(ours: &Topic, history: &[Event], theirs: &Topic, has_all_fields: bool) -> Merged {
-    let base = ours.imported.as_ref();
-    let is_later = last_change(theirs) > last_change(ours);
-    let is_fresh = base.map_or(is_later, |base| last_change(theirs) >= base.date.as_ref());
-    let made_here = |event: &&Event| {
-        event.is_a_change() && !event.is_imported && Some(&event.date) > last_change(theirs)
-    };
-    let set_since: Vec<_> = history
-        .iter()
-        .filter(made_here)
+    let (base, date) = (ours.imported.as_ref(), last_change(theirs));
+    let made_here = || history.iter().filter(|event| event.is_a_change() && !event.is_imported);
+    let set_since: Vec<_> = made_here()
+        .filter(|event| Some(&event.date) > date)
         .flat_map(|event| &event.actions)
         .filter_map(Action::field)
         .collect();
-    // What an export had to supply is no change of theirs.
-    let exported = Version::ALL.map(|version| conform::topic(ours.clone(), version));
-    let (mut topic, mut kept, mut has_agreed) = (ours.clone(), Vec::new(), false);
+    // A tool that keeps no dates hands back that of our export, which tells what its user saw.
+    let saw_our_change = made_here().any(|event| Some(&event.date) == date);
+    let (is_later, is_no_earlier) = (date > last_change(ours), date >= last_change(ours));
+    let is_fresh = match base {
+        Some(base) => date >= base.date.as_ref(),
+        None => is_no_earlier || (!set_since.is_empty() && date >= ours.created.date.as_ref()),
+    };
+    let seen_until = base.and_then(|base| base.date.as_ref()).max(date.filter(|_| saw_our_change));
+    let replaced = states_replaced(ours, history, seen_until);
+    let (present, replaced) = (as_files_have([ours.clone()]), as_files_have(replaced));
+    let mut merged = Merged {
+        topic: ours.clone(),
+        is_changed: false,
+        is_fresh,
+        taken: Vec::new(),
+        kept: Vec::new(),
+        outdated: Vec::new(),
+    };
+    let mut has_agreed = false;
     macro_rules! merge {
         ($field:ident, $join:ident) => {
             let (name, own, other) = (stringify!($field), &ours.$field, &theirs.$field);
             let is_as_imported = |value| {
                 base.is_some_and(|base| base.hash_of(name) == fingerprint(value).as_deref())
             };
-            let is_known = own == other || exported.iter().any(|topic| topic.$field == *other);
+            let is_in = |states: &[Topic]| states.iter().any(|state| state.$field == *other);
+            let is_on_record = Action::FIELDS.contains(&name);
+            let is_left_alone = !set_since.contains(&name)
+                && (is_as_imported(own) || (is_on_record && (base.is_none() || saw_our_change)));
             has_agreed |= own == other && base.is_some() && !is_as_imported(other);
-            if is_known
-                || is_as_imported(other)
-                || !(has_all_fields || fingerprint(other).is_some())
-            {
-            } else if is_fresh && is_as_imported(own) && !set_since.contains(&name) {
-                topic.$field = other.clone();
-            } else if is_later {
-                topic.$field = $join(own, other);
+            if is_in(&present) || !(has_all_fields || fingerprint(other).is_some()) {
+            } else if is_in(&replaced) && is_later {
+                merged.outdated.push(name);
+            } else if is_in(&replaced) {
+                merged.kept.extend((!is_as_imported(other)).then_some(name));
+            } else if is_as_imported(other) && !(is_on_record && saw_our_change) {
+            } else if is_fresh && is_left_alone {
+                merged.topic.$field = other.clone();
+            } else if is_no_earlier {
+                merged.topic.$field = $join(own, other);
             } else {
-                kept.push(name);
+                merged.kept.push(name);
             }
+            merged.taken.extend((merged.topic.$field != *own).then_some(name));
         };
     }
     each_field!(merge);
     if is_later && theirs.modified.date.is_some() {
-        topic.modified = theirs.modified.clone();
+        merged.topic.modified = theirs.modified.clone();
     }
-    let is_changed = topic != *ours;
+    merged.is_changed = merged.topic != *ours;
     // Once both sides have a value, going back to the earlier one is a change.
-    if is_changed || (has_agreed && is_fresh) {
-        topic.imported = Some(remember(theirs));
+    if merged.is_changed || (has_agreed && is_fresh) {
+        let first_at = base.and_then(|base| base.first_at.clone());
+        merged.topic.imported = Some(Imported { first_at, ..remember(theirs) });
     }
-    Merged { topic, is_changed, is_fresh, kept }
+    merged
+}
+
+/// What the topic was before each change that was made here after `date`.
+fn states_replaced(ours: &Topic, history: &[Event], date: Option<&Date>) -> Vec<Topic> {
+    let mut events: Vec<_> = history.iter().collect();
+    events.sort_by_key(|event| (event.is_a_change(), event.rank()));
+    let (mut state, mut states) = (ours.clone(), Vec::new());
+    Topic::default().actions_since(ours).iter().for_each(|action| action.apply(&mut state));
+    for event in events {
+        if event.is_a_change() && !event.is_imported && Some(&event.date) > date {
+            states.push(state.clone());
+        }
+        event.actions.iter().for_each(|action| action.apply(&mut state));
+    }
+    states
+}
+
+/// What an export supplies, or a reader trims, is no change of theirs.
+fn as_files_have(states: impl IntoIterator<Item = Topic>) -> Vec<Topic> {
+    let spellings = |state: Topic| {
+        let [older, newer] = Version::ALL.map(|own| trimmed(conform::topic(state.clone(), own)));
+        [state, older, newer]
+    };
+    states.into_iter().flat_map(spellings).collect()
+}
+
+fn trimmed(mut topic: Topic) -> Topic {
+    let Topic { title, topic_type, topic_status, priority, stage, labels, .. } = &mut topic;
+    let optional = [topic_type, topic_status, priority, stage].into_iter().flatten();
+    optional.chain(labels).chain([title]).for_each(|text| *text = text.trim().into());
+    topic
 }
 
 /// The file's wording of a comment, if it is a later one.

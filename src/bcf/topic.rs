@@ -111,6 +111,8 @@ pub struct Imported {
     pub date: Option<Date>,
     /// `field=hash`, separated by spaces.
     pub fingerprints: String,
+    /// When an import made the topic, if one did.
+    pub first_at: Option<Date>,
 }
 
 impl Topic {

@@ -121,7 +121,10 @@ impl TopicInput {
             reference: snippet.reference,
             reference_schema: snippet.reference_schema,
         });
-        topic.title = required("title", self.title)?;
+        // An imported topic may have none, and must be able to go back as it came.
+        if topic.imported.is_none() || self.title != topic.title {
+            topic.title = required("title", self.title)?;
+        }
         topic.topic_type = filled(self.topic_type);
         topic.topic_status = filled(self.topic_status);
         topic.priority = filled(self.priority);

@@ -47,6 +47,7 @@ impl Described for Topic {
             imported: node.text(own!("importedFields")).map(|fingerprints| Imported {
                 date: node.date(own!("importedState")),
                 fingerprints,
+                first_at: node.imported(),
             }),
         }
     }
@@ -93,6 +94,7 @@ impl Described for Topic {
         );
         if let Some(imported) = &self.imported {
             about.date(own!("importedState"), &imported.date);
+            about.date(own!("importedAt"), &imported.first_at);
             about.texts(own!("importedFields"), [&imported.fingerprints]);
         }
     }

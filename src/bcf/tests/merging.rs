@@ -81,6 +81,60 @@ fn once_both_sides_have_a_value_the_file_can_go_back_to_the_earlier_one() {
     assert_eq!(reopened.topic.topic_status.unwrap(), "Open");
 }
 
+/// Made here on 1 March as `Open`, with a status on each of the following days.
+fn with_history(statuses: &[&str]) -> (Vec<Topic>, Vec<Event>) {
+    let created = Stamp { date: date("2026-03-01"), author: None };
+    let first =
+        Topic { created, modified: Stamp::default(), title: "Door ".into(), ..full().topic };
+    let (mut history, mut states) = (vec![first.creation_event()], vec![first]);
+    for (status, day) in statuses.iter().zip(2..) {
+        let before = states.last().unwrap();
+        let after = changed(before.clone(), &format!("2026-03-{day:02}"), |topic| {
+            topic.topic_status = Some(status.to_string());
+            topic.labels.push(status.to_string());
+        });
+        let (date, actions) = (after.modified.date.clone().unwrap(), after.actions_since(before));
+        history.push(Event { date, actions, ..history[0].clone() });
+        states.push(after);
+    }
+    (states, history)
+}
+
+#[test]
+fn an_export_that_comes_back_later_undoes_nothing_that_we_did_meanwhile() {
+    let (states, history) = with_history(&["Active", "Closed"]);
+    for exported in &states[..2] {
+        let theirs = changed(exported.clone(), "2026-03-09", |topic| {
+            (topic.title, topic.priority) = ("Door".into(), Some("Urgent".into()));
+        });
+        let merged = merge::topics(&states[2], &history, &theirs, true);
+        assert_eq!(
+            (merged.taken, merged.outdated),
+            (vec!["priority"], vec!["topic_status", "labels"])
+        );
+        assert!(!merge::topics(&merged.topic, &history, &theirs, true).is_changed);
+    }
+}
+
+#[test]
+fn a_file_with_the_date_of_our_export_changes_what_we_have_not_changed_since() {
+    let (states, history) = with_history(&["Resolved", "Closed"]);
+    let edited = |exported: &Topic| Topic {
+        topic_status: Some("Open".into()),
+        priority: Some("Urgent".into()),
+        ..exported.clone()
+    };
+    let reopened = merge::topics(&states[2], &history, &edited(&states[2]), true);
+    assert_eq!(reopened.taken, ["topic_status", "priority"]);
+    let overtaken = merge::topics(&states[2], &history, &edited(&states[1]), true);
+    assert_eq!(
+        (overtaken.taken, overtaken.kept),
+        (vec!["priority"], vec!["topic_status", "labels"])
+    );
+    let closed = Topic { topic_status: Some("Closed".into()), ..states[0].clone() };
+    assert_eq!(merge::topics(&states[0], &[], &closed, true).taken, ["topic_status"]);
+}
+
 #[test]
 fn partners_changes_give_the_same_topic_in_any_order_even_within_one_millisecond() {
     let change = |(day, status): (&str, &str)| {

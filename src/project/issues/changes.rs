@@ -2,6 +2,7 @@
 //! sees it, and made part of the topic by its owner.
 
 use super::{Folder, Placed, View, Writer, history};
+use crate::bcf::merge::Merged;
 use crate::bcf::{Action, Change, Date, Event, Guid, Project, Stamp, Topic, Tracked, changes};
 use crate::identity::Agent;
 use crate::pod::{Modes, PodError};
@@ -31,10 +32,26 @@ impl<'a> View<'a> {
         let owner = &self.contents_of(current).settings.project;
         let actions = changes::requested(&current.value, sent, owner)
             .map_err(|cause| PodError::Refused(cause.0))?;
+        Ok(self.asking(current, actions))
+    }
+
+    /// The same for a file's copy, with the fields that it would change if partners could.
+    pub fn change_by_file(
+        &self,
+        current: &'a Placed<Topic>,
+        merged: &Merged,
+    ) -> (Option<Asked>, Vec<&'static str>) {
+        let owner = &self.contents_of(current).settings.project;
+        let actions = changes::permitted(&current.value, &merged.topic, owner);
+        let closed = merged.taken.iter().filter(|field| !owner.lets_partners_change(field));
+        (self.asking(current, actions), closed.copied().collect())
+    }
+
+    fn asking(&self, current: &'a Placed<Topic>, actions: Vec<Action>) -> Option<Asked> {
         // It must win over all that its author has seen, even if our clock is behind.
         let after_all_seen = self.history(current).map(|event| event.date.next());
         let date = after_all_seen.fold(Date::at(store::now()), Date::max);
-        Ok((!actions.is_empty()).then_some(Asked { actions, date }))
+        (!actions.is_empty()).then_some(Asked { actions, date })
     }
 
     pub fn is_pending(&self, topic: Guid) -> bool {

@@ -78,6 +78,24 @@ impl Writer<'_> {
         }
     }
 
+    /// The topic counts as modified, so that a client which asks by date learns of it.
+    pub fn remove_part(
+        &self,
+        part: &Doomed,
+        preconditions: &Preconditions,
+    ) -> Result<(), PodError> {
+        self.remove(std::slice::from_ref(part), preconditions)?;
+        let spot = &self.folder.topic;
+        if !spot.path.is_outside_pods()
+            && self.edit.may(Modes::WRITE, &spot.path)?
+            && let Some(topic) = self.open::<Topic>(spot)?
+            && self.now().date > topic.value.modified.date
+        {
+            self.store(&topic, &Topic { modified: self.now(), ..topic.value.clone() })?;
+        }
+        Ok(())
+    }
+
     fn remove_one(&self, Doomed { spot, guid, holds_others }: &Doomed) -> Result<(), PodError> {
         let Some(resource) = self.edit.snapshot.resource(&spot.path)? else { return Ok(()) };
         self.edit.require(Modes::WRITE, &spot.path)?;

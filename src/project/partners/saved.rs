@@ -1,8 +1,8 @@
 //! A source's replicas on disk, so that a partner that is down is still known after our own restart.
 //! It is only a copy: whatever cannot be read is fetched again.
 
-use super::Source;
 use super::permits::Permit;
+use super::source::{Claim, Source};
 use super::wire::{self, Batch, People, hashed};
 use crate::bcf::Guid;
 use crate::identity::Agent;
@@ -24,7 +24,7 @@ const PAUSE_FACTOR: u32 = 20;
 struct Saved {
     /// Each reader's WebID and origin, and their view.
     permits: Vec<(Option<String>, Option<String>, String)>,
-    claims: Vec<(Guid, i64)>,
+    claims: Vec<(Guid, Claim)>,
     people: People,
     rights: (String, i64),
     last_contact: Option<i64>,
@@ -114,7 +114,7 @@ impl Source {
     }
 
     fn write_saved(&self) -> Result<(Body, Vec<ResourcePath>), PodError> {
-        let claims = self.claims.lock().iter().map(|(&guid, &time)| (guid, time)).collect();
+        let claims = self.claims.lock().iter().map(|(&guid, &claim)| (guid, claim)).collect();
         let (saved, replicas) = {
             let own = self.permits.lock();
             let permits = own.by_reader.iter().filter_map(|(reader, permit)| {

@@ -29,6 +29,8 @@ const FEED_PATIENCE: Duration = Duration::from_secs(30);
 const MAX_PEOPLE: usize = 10_000;
 /// When the first topics of a senior partner count as seen.
 pub const BEFORE_US: i64 = 0;
+/// For an answer that was on its way, and for clocks that differ.
+const CLAIM_LEEWAY_MILLISECONDS: i64 = 10_000;
 
 type Shared = Arc<RwLock<Replica>>;
 
@@ -40,6 +42,14 @@ pub struct Address {
     pub must_crawl: bool,
 }
 
+/// What we know of when a source came to hold a GUID.
+#[derive(Clone, Copy, serde::Serialize, serde::Deserialize)]
+pub struct Claim {
+    pub first_seen: i64,
+    /// The earliest that we believe: until then it answered without it.
+    pub not_before: i64,
+}
+
 pub struct Source {
     pub root: Arc<str>,
     pub office: Option<String>,
@@ -49,8 +59,7 @@ pub struct Source {
     /// Our own office.
     pub(super) us: Agent,
     pub(super) permits: Mutex<Permits>,
-    /// When we first saw each GUID here.
-    pub(super) claims: Mutex<HashMap<Guid, i64>>,
+    pub(super) claims: Mutex<HashMap<Guid, Claim>>,
     /// When it became a partner, which is when its first topics count as seen.
     since: i64,
     vetter: Mutex<Arc<Vetter>>,
@@ -109,8 +118,9 @@ impl Source {
         self.permits.lock().people.clone()
     }
 
-    pub fn first_seen(&self, guid: Guid) -> i64 {
-        self.claims.lock().get(&guid).copied().unwrap_or(i64::MAX)
+    pub fn claim_to(&self, guid: Guid) -> Claim {
+        let unseen = Claim { first_seen: i64::MAX, not_before: i64::MAX };
+        self.claims.lock().get(&guid).copied().unwrap_or(unseen)
     }
 
     /// What `reader` may see, and whether that is stale. It waits for the partner only so long.
@@ -358,12 +368,17 @@ impl Source {
     }
 
     fn note_claims(&self, guids: impl Iterator<Item = Guid>) {
-        let time =
-            if self.permits.lock().last_contact.is_none() { self.since } else { store::now() };
+        let claim = match self.permits.lock().last_contact {
+            None => Claim { first_seen: self.since, not_before: self.since },
+            Some(time) => Claim {
+                first_seen: store::now(),
+                not_before: (time - CLAIM_LEEWAY_MILLISECONDS).max(self.since),
+            },
+        };
         let mut claims = self.claims.lock();
         guids
             .take(wire::MAX_ENTRIES.saturating_sub(claims.len()))
-            .for_each(|guid| _ = claims.entry(guid).or_insert(time));
+            .for_each(|guid| _ = claims.entry(guid).or_insert(claim));
     }
 
     /// A partner gives the addresses only of the WebIDs on its own server.

@@ -65,6 +65,9 @@ impl Source {
             problems.extend(disputed.map(|guid| {
                 format!("its topic {guid} is hidden: another office had that GUID first")
             }));
+            problems.extend(view.changes_hidden_by(held).take(MAX_PROBLEMS).map(|guid| {
+                format!("it had the topic {guid} first, so the changes to our own copy are hidden")
+            }));
             problems.extend(self.graph_problems(replica));
             topics = replica.contents.topics.len();
         }

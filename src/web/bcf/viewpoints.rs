@@ -71,8 +71,7 @@ pub async fn delete(call: &Arc<Call>, _: &mut Body) -> Answer {
         }
     };
     let ((folder, doomed), preconditions) = (call.view(locate).await?, call.preconditions());
-    call.write(folder, move |writer| writer.remove(std::slice::from_ref(&doomed), &preconditions))
-        .await?;
+    call.write(folder, move |writer| writer.remove_part(&doomed, &preconditions)).await?;
     reply::deleted()
 }
 

@@ -81,6 +81,33 @@ fn a_partners_files_are_relayed_and_exported_and_come_back_unchanged() {
 }
 
 #[test]
+fn a_file_changes_what_partners_may_change_of_a_topic_and_reports_the_rest() {
+    let ([architect, hvac], _) = two_offices();
+    let fields = json!({ "title": "Door ", "stage": "Design", "topic_status": "Open" });
+    let topic = architect.bcf.add("/topics", fields);
+    let comment = architect.bcf.add(&at(&topic, "/comments"), json!({ "comment": "Ours" }));
+    becomes(200, || hvac.bcf.try_get(&comment).status);
+    let mut files = fixture::unpack(&hvac.bcf.try_get("/export").body);
+    architect.bcf.change(&topic, "priority", "High");
+    becomes(json!("High"), || hvac.bcf.get(&topic)["priority"].take());
+    for (_, markup) in files.iter_mut().filter(|(name, _)| name.starts_with(&topic[8..])) {
+        *markup = String::from_utf8_lossy(markup)
+            .replace("\"Open\"", "\"Closed\"")
+            .replace(">Ours<", ">Theirs<")
+            .replace("</Topic>", "<Description>Wider</Description></Topic>")
+            .into();
+    }
+    let report = hvac.ada.upload(&hvac.path("local/imports/a.bcf"), fixture::pack(&files));
+    assert_eq!(report["result"]["updated"], 1, "{report}");
+    for warning in ["the file's description is not taken", "stays as its office holds it"] {
+        assert!(report.to_string().contains(warning), "{report}");
+    }
+    becomes(json!("Closed"), || architect.bcf.get(&topic)["topic_status"].take());
+    let held = architect.bcf.get(&topic);
+    assert_eq!([&held["title"], &held["stage"], &held["priority"]], ["Door ", "Design", "High"]);
+}
+
+#[test]
 fn a_change_to_a_partners_topic_is_applied_by_its_owner_within_its_policy() {
     let (offices, [topic, ..]) = three_offices();
     let [architect, hvac, _] = &offices;

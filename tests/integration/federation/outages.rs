@@ -155,6 +155,28 @@ fn edits_that_could_not_see_each_other_converge_on_the_latest_of_each_field() {
 }
 
 #[test]
+fn offices_that_import_one_file_without_seeing_each_other_agree_on_its_holder() {
+    let (mut offices, [first, ..]) = three_offices();
+    offices[1..].iter().for_each(|office| await_saved(office, &first[8..]));
+    offices.iter_mut().for_each(|office| office.server.kill());
+    let topic = at("/topics/", fixture::GUID);
+    for (place, status) in [(1, "Active"), (0, "Closed")] {
+        let office = &mut offices[place];
+        office.server.restart();
+        let file = fixture::pack(&fixture::files(fixture::MARKUP));
+        office.ada.upload(&office.path("local/imports/a.bcf"), file);
+        office.bcf.change(&topic, "topic_status", status);
+        office.server.kill();
+    }
+    [0, 2, 1].into_iter().for_each(|place| offices[place].server.restart());
+    for office in &offices {
+        becomes(json!("Active"), || office.bcf.try_get(&topic).json()["topic_status"].take());
+    }
+    let problems = offices[0].status_of(&offices[1].web_id())["problems"].to_string();
+    assert!(problems.contains("the changes to our own copy are hidden"), "{problems}");
+}
+
+#[test]
 fn an_office_that_was_down_catches_up_with_changes_deletions_and_its_own_removal() {
     let ([architect, mut hvac], [topic, _]) = two_offices();
     hvac.server.kill();

@@ -3,12 +3,13 @@
 use super::prepare::Prepared;
 use super::refusal;
 use super::report::{Outcome, TopicReport};
+use crate::bcf::merge::{self, Merged};
 use crate::bcf::owl::{Described, Reader};
-use crate::bcf::{Comment, Guid, Stamp, Topic, Viewpoint, merge};
+use crate::bcf::{Comment, Guid, Imported, Stamp, Topic, Viewpoint};
 use crate::pod::{Edit, Modes, PodError};
 use crate::project::issues::changes::Asked;
-use crate::project::issues::{Folder, StoredFile, View, Writer};
-use foldhash::HashSet;
+use crate::project::issues::{Folder, Placed, StoredFile, View, Writer};
+use foldhash::{HashMap, HashSet};
 
 /// What the index knows of a topic.
 pub struct Target {
@@ -16,8 +17,14 @@ pub struct Target {
     is_id_taken: bool,
     /// Its comments and viewpoints that partners hold, and that are not ours to change.
     held_by_partners: HashSet<Guid>,
-    /// For a partner's topic: the change that the file asks for, if any, or why it cannot be made.
-    asked: Option<Result<Option<Asked>, String>>,
+    foreign: Option<Foreign>,
+    warnings: Vec<String>,
+}
+
+/// What the file does to a partner's topic.
+struct Foreign {
+    asked: Option<Asked>,
+    is_fresh: bool,
 }
 
 struct Application<'a> {
@@ -28,42 +35,75 @@ struct Application<'a> {
 
 impl Target {
     /// `ids` are those that topics have.
-    pub fn of(view: &View<'_>, theirs: &Topic, ids: &HashSet<&str>) -> Result<Self, PodError> {
-        let is_id_taken = theirs.server_assigned_id.as_deref().is_some_and(|id| ids.contains(id));
-        let Some(topic) = view.topic(theirs.guid) else {
-            return Ok(Self {
-                folder: view.new_folder(theirs.guid),
-                is_id_taken,
-                held_by_partners: HashSet::default(),
-                asked: None,
-            });
+    pub fn of(view: &View<'_>, prepared: &Prepared, ids: &HashSet<&str>) -> Result<Self, PodError> {
+        let theirs = &prepared.issue.topic;
+        let topic = view.topic(theirs.guid);
+        let mut target = Self {
+            folder: topic
+                .map_or_else(|| Ok(view.new_folder(theirs.guid)), |own| view.folder(own))?,
+            is_id_taken: theirs.server_assigned_id.as_deref().is_some_and(|id| ids.contains(id)),
+            held_by_partners: HashSet::default(),
+            foreign: None,
+            warnings: Vec::new(),
         };
-        let comments = view
-            .comments(topic)
-            .into_iter()
-            .filter(|own| own.home.is_some())
-            .map(|own| own.value.guid);
-        let viewpoints = view
-            .viewpoints(topic)
-            .into_iter()
-            .filter(|own| own.home.is_some())
-            .map(|own| own.value.guid);
-        let is_later = theirs.modified.date > view.as_last_changed(topic).modified.date;
-        let ask = || {
-            if is_later {
-                view.change_for(topic, theirs).map_err(|cause| cause.to_string())
-            } else {
-                Ok(None)
+        if let Some(topic) = topic {
+            target.note_parts_of_partners(view, topic, &prepared.issue.comments);
+            if topic.home.is_some() {
+                target.ask_the_owner(view, topic, prepared);
             }
-        };
-        let asked = topic.home.as_ref().map(|_| ask());
-        Ok(Self {
-            folder: view.folder(topic)?,
-            is_id_taken,
-            held_by_partners: comments.chain(viewpoints).collect(),
-            asked,
-        })
+        }
+        Ok(target)
     }
+
+    fn note_parts_of_partners<'v>(
+        &mut self,
+        view: &View<'v>,
+        topic: &'v Placed<Topic>,
+        comments: &[Comment],
+    ) {
+        let viewpoints = view.viewpoints(topic).into_iter().filter(|own| own.home.is_some());
+        self.held_by_partners.extend(viewpoints.map(|own| own.value.guid));
+        let texts: HashMap<_, _> = comments.iter().map(|own| (own.guid, &own.text)).collect();
+        for held in view.comments(topic).into_iter().filter(|own| own.home.is_some()) {
+            let guid = held.value.guid;
+            self.held_by_partners.insert(guid);
+            if texts.get(&guid).is_some_and(|text| **text != held.value.text) {
+                self.warnings.push(format!("the comment {guid} stays as its office holds it"));
+            }
+        }
+    }
+
+    fn ask_the_owner<'v>(
+        &mut self,
+        view: &View<'v>,
+        topic: &'v Placed<Topic>,
+        prepared: &Prepared,
+    ) {
+        let (held, history) = (view.as_last_changed(topic), view.history(topic).cloned());
+        // The file has these under other locations, so they cannot be compared.
+        let (bim_snippet, attachments) = (held.bim_snippet.clone(), held.attachments.clone());
+        let theirs = Topic { bim_snippet, attachments, ..prepared.issue.topic.clone() };
+        let merged =
+            merge::topics(&held, &Vec::from_iter(history), &theirs, prepared.has_all_fields);
+        let (asked, closed) = view.change_by_file(topic, &merged);
+        self.warnings.extend(warnings_of(&merged));
+        if !closed.is_empty() {
+            self.warnings.push(format!(
+                "the file's {} is not taken: the office that holds this topic does not let partners change it",
+                closed.join(", ")
+            ));
+        }
+        self.foreign = Some(Foreign { asked, is_fresh: merged.is_fresh });
+    }
+}
+
+fn warnings_of(merged: &Merged) -> impl Iterator<Item = String> {
+    let causes = [
+        (&merged.kept, "is not newer than the project's, which is kept"),
+        (&merged.outdated, "is what the project had before its last change, which is kept"),
+    ];
+    let causes = causes.into_iter().filter(|(fields, _)| !fields.is_empty());
+    causes.map(|(fields, cause)| format!("the file's {} {cause}", fields.join(", ")))
 }
 
 /// `ids` are those that this commit has given out.
@@ -74,7 +114,7 @@ pub fn topic(
     ids: &mut HashSet<String>,
 ) -> Result<TopicReport, PodError> {
     let Topic { guid, title, .. } = &prepared.issue.topic;
-    let warnings = prepared.warnings.clone();
+    let warnings = [&prepared.warnings[..], &target.warnings].concat();
     let mut report = TopicReport {
         guid: guid.to_string(),
         title: title.clone(),
@@ -92,17 +132,14 @@ pub fn topic(
 impl Application<'_> {
     fn apply(&mut self, target: &Target, ids: &mut HashSet<String>) -> Result<(), PodError> {
         let issue = &self.prepared.issue;
-        let is_fresh = match &target.asked {
+        let is_fresh = match &target.foreign {
             None => self.own_topic(target, ids)?,
-            Some(Ok(None)) => false,
-            Some(Ok(Some(asked))) => {
-                self.writer.add_change(issue.topic.guid, asked.clone())?;
-                self.report.note_change();
-                true
-            }
-            Some(Err(cause)) => {
-                self.report.warnings.push(format!("the topic's own fields stay: {cause}"));
-                true
+            Some(Foreign { asked, is_fresh }) => {
+                if let Some(asked) = asked {
+                    self.writer.add_change(issue.topic.guid, asked.clone())?;
+                    self.report.note_change();
+                }
+                *is_fresh
             }
         };
         let is_ours = |guid: &Guid| !target.held_by_partners.contains(guid);
@@ -129,12 +166,7 @@ impl Application<'_> {
             ours.note_last_change();
             let merged =
                 merge::topics(&ours.value, &ours.history, &theirs, self.prepared.has_all_fields);
-            if !merged.kept.is_empty() {
-                let fields = merged.kept.join(", ");
-                self.report.warnings.push(format!(
-                    "the file's {fields} is not newer than the project's, which is kept"
-                ));
-            }
+            self.report.warnings.extend(warnings_of(&merged));
             if merged.topic != ours.value {
                 let stamp = if theirs.modified.date > ours.value.modified.date {
                     theirs.modified
@@ -161,7 +193,8 @@ impl Application<'_> {
         is_id_taken: bool,
         ids: &mut HashSet<String>,
     ) -> Result<(), PodError> {
-        topic.imported = Some(merge::remember(&topic));
+        topic.imported =
+            Some(Imported { first_at: self.writer.now().date, ..merge::remember(&topic) });
         topic.source_id = topic.server_assigned_id.take_if(|id| is_id_taken || ids.contains(id));
         let source_id = topic.source_id.clone();
         let id = self.writer.add_topic(topic)?;

@@ -130,7 +130,7 @@ impl Import<'_> {
             let ids =
                 topics.filter_map(|topic| topic.value.server_assigned_id.as_deref()).collect();
             let target = |prepared: &Result<Prepared, _>| {
-                prepared.as_ref().ok().map(|own| Target::of(view, &own.issue.topic, &ids))
+                prepared.as_ref().ok().map(|own| Target::of(view, own, &ids))
             };
             batch.iter().map(|prepared| target(prepared).transpose()).collect::<Result<Vec<_>, _>>()
         })?;

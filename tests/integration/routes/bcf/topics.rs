@@ -211,6 +211,9 @@ fn comments_are_edited_filtered_and_deleted() {
 
         bcf.delete(&first).expect(200);
         assert_eq!(bcf.column(&comments, "comment"), ["Second"]);
+        let edited_at = edited["modified_date"].as_str().unwrap();
+        let since = format!("/topics?$filter=modified_date ge {edited_at}");
+        assert_eq!(bcf.column(&since, "guid"), [&topic[8..]]);
         assert_eq!(server.office.select(ENDPOINT, "SELECT ?s { ?s ?p 'Edited' }"), [""; 0]);
     }
 }
