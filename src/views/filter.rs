@@ -1,11 +1,12 @@
 //! The second part of a JSON view: which classes, attributes and property sets stay.
 
 use super::choice::{Choice, bit};
-use super::classes::Classes;
+use super::classes::{Classes, stand_in};
 use super::pattern::Patterns;
 use crate::ifc::{Entity, Instance, Model};
 use foldhash::HashSet;
 use rayon::prelude::*;
+use std::borrow::Cow;
 
 const GEOMETRY_ATTRIBUTES: [&str; 7] = [
     "Representation",
@@ -81,14 +82,64 @@ impl Filter {
             *cleared = places.map(bit).sum();
         }
         self.clear_by_class(model, choice);
+        self.clear_predefined_properties(model, choice);
     }
 
-    /// A set without a name, as the predefined ones mostly are, goes by its class.
+    /// For a view that does not select, and so has not asked for them.
+    pub fn leave_out_types_of_dropped_classes(&self, model: &Model, choice: &mut Choice) {
+        let describes = |own: Instance<'_>, classes: &[&str]| {
+            let mut lineage = own.entity().into_iter().flat_map(|entity| entity.lineage.iter());
+            lineage.any(|name| {
+                let occurrence = name.trim_end_matches("Type").trim_end_matches("Style");
+                classes.contains(&occurrence)
+                    || stand_in(occurrence).is_some_and(|own| classes.contains(&own))
+            })
+        };
+        let kept = self.keep_classes.as_deref();
+        let named = Classes::of(model.schema(), kept.unwrap_or_default());
+        let Choice { selected, banned, .. } = choice;
+        selected.retain(|&position| {
+            let own = model.at(position);
+            if !own.is_a("IfcTypeObject") || named.includes(own) {
+                return true;
+            }
+            let typings = own.referrers("IfcRelDefinesByType", "RelatingType");
+            let mut occurrences =
+                typings.flat_map(|own| own.references("RelatedObjects")).peekable();
+            match occurrences.peek() {
+                Some(_) => occurrences.any(|own| !banned[own.position() as usize]),
+                None => {
+                    !describes(own, &self.drop_classes)
+                        && kept.is_none_or(|kept| describes(own, kept))
+                }
+            }
+        });
+    }
+
+    /// A set such as a door's lining has its properties as attributes.
+    fn clear_predefined_properties(&self, model: &Model, choice: &mut Choice) {
+        if self.drop_properties.is_empty() {
+            return;
+        }
+        let sets = model.instances_of("IfcPropertySetDefinition");
+        for set in sets.filter(|own| own.property_list().is_none()) {
+            let set_name = name_of(set);
+            let attributes = set.entity().into_iter().flat_map(|entity| entity.attributes.iter());
+            for name in attributes.filter(|own| own.declared_by != "IfcRoot").map(|own| own.name) {
+                if [name, &format!("{set_name}.{name}")]
+                    .iter()
+                    .any(|own| self.drop_properties.matches(own))
+                {
+                    choice.cleared.add(set, name);
+                }
+            }
+        }
+    }
+
     fn drops_set(&self, set: Instance<'_>) -> bool {
-        let name = set.attributes().text("Name");
-        let name = name.as_deref().or(set.entity().map(|entity| entity.name)).unwrap_or_default();
-        self.drop_property_sets.matches(name)
-            || self.keep_property_sets.as_ref().is_some_and(|kept| !kept.matches(name))
+        let name = name_of(set);
+        self.drop_property_sets.matches(&name)
+            || self.keep_property_sets.as_ref().is_some_and(|kept| !kept.matches(&name))
     }
 
     fn drops_property(&self, property: Instance<'_>) -> bool {
@@ -142,4 +193,10 @@ impl Filter {
                 .for_each(|record| choice.cleared.add(record, name));
         }
     }
+}
+
+/// A set without a name, as the predefined ones mostly are, goes by its class.
+fn name_of(set: Instance<'_>) -> Cow<'_, str> {
+    let class = || set.entity().map(|entity| entity.name.into());
+    set.attributes().text("Name").or_else(class).unwrap_or_default()
 }

@@ -14,7 +14,21 @@ impl Plan<'_> {
             !self.is_present(*record)
                 || self.cleared.of(*record) & self.roles.get(*record).irreplaceable != 0
         };
-        records.filter(is_forbidden).map(Instance::position).collect()
+        let forbidden = records.filter(|own| is_forbidden(own));
+        // A cost item can refer to a quantity past its set.
+        let with_members = forbidden.flat_map_iter(|record| {
+            let is_in_no_other_set = |member: &Instance<'_>| {
+                let holders = member.sources().iter().map(|&own| self.model.at(own));
+                holders.filter(|own| own.property_list().is_some()).all(|own| is_forbidden(&own))
+            };
+            record
+                .property_members()
+                .into_iter()
+                .flatten()
+                .filter(is_in_no_other_set)
+                .chain([record])
+        });
+        with_members.map(Instance::position).collect()
     }
 
     /// In rounds, so that a list of thousands is not checked again for each member that goes.

@@ -43,6 +43,9 @@ impl Subset {
     pub fn choose(&self, model: &Model, answers: &[Vec<u32>], choice: &mut Choice) {
         self.selection.apply(model, answers, choice);
         self.filter.apply(model, choice);
+        if self.selection.is_everything() {
+            self.filter.leave_out_types_of_dropped_classes(model, choice);
+        }
     }
 }
 

@@ -35,6 +35,8 @@ const MAX_QUERIES: usize = 10;
 pub struct Reader {
     pub queries: Vec<String>,
     count: usize,
+    /// Below an odd number of `not`s.
+    is_ruling_out: bool,
 }
 
 impl Reader {
@@ -69,7 +71,8 @@ impl Reader {
         node: &Node<'_>,
         comparisons: &[(&str, Node<'_>)],
     ) -> Result<Selection, Refusal> {
-        let patterns = || node.texts().map(|texts| Patterns::new(&texts));
+        let read = if self.is_ruling_out { Patterns::in_any_case } else { Patterns::new };
+        let patterns = || node.texts().map(|texts| read(&texts));
         let facet = |make: fn(Patterns) -> Facet| patterns().map(make).map(Selection::Facet);
         Ok(match key {
             "all" if node.value.as_array().is_some_and(Vec::is_empty) => {
@@ -77,7 +80,12 @@ impl Reader {
             }
             "all" => Selection::All(node.each(|part| self.read(part))?),
             "any" => Selection::Any(node.each(|part| self.read(part))?),
-            "not" => Selection::Not(Box::new(self.read(node)?)),
+            "not" => {
+                self.is_ruling_out ^= true;
+                let inner = self.read(node)?;
+                self.is_ruling_out ^= true;
+                Selection::Not(Box::new(inner))
+            }
             "relatedTo" => Selection::RelatedTo(Box::new(self.read(node)?)),
             "class" => Selection::Class(node.each(object_class)?),
             "guid" => Selection::Facet(Facet::GlobalId(
@@ -91,12 +99,12 @@ impl Reader {
             "system" => in_system(patterns()?),
             "property" => {
                 let patterns = patterns()?;
-                compared(comparisons, |all| Facet::Property(patterns, all))?
+                compared(comparisons, read, |all| Facet::Property(patterns, all))?
             }
             "attribute" => {
                 let name = names::attribute("IfcObjectDefinition", node.text()?.trim(), false);
                 let name = name.map_err(|cause| node.error(cause))?;
-                compared(comparisons, |all| Facet::Attribute(name, all))?
+                compared(comparisons, read, |all| Facet::Attribute(name, all))?
             }
             _ if self.queries.len() == MAX_QUERIES => {
                 return Err(node.error(format!("a view may have at most {MAX_QUERIES} queries")));
@@ -125,6 +133,7 @@ fn in_system(patterns: Patterns) -> Selection {
 
 fn compared(
     fields: &[(&str, Node<'_>)],
+    patterns: fn(&[&str]) -> Patterns,
     facet: impl FnOnce(Vec<Comparison>) -> Facet,
 ) -> Result<Selection, Refusal> {
     let mut comparisons = Vec::new();
@@ -138,7 +147,7 @@ fn compared(
             "atMost" => ordered(Ordering::is_le)?,
             "greaterThan" => ordered(Ordering::is_gt)?,
             "atLeast" => ordered(Ordering::is_ge)?,
-            "matches" => Comparison::Matches(Patterns::new(&node.texts()?)),
+            "matches" => Comparison::Matches(patterns(&node.texts()?)),
             _ if node.flag()? => continue,
             _ if fields.len() > 1 => {
                 return Err(node.error("what does not exist cannot be compared"));

@@ -39,19 +39,21 @@ impl Comparison {
 }
 
 impl Expected {
-    /// How the reading stands to this, if they are of one kind.
+    /// How the reading stands to this. Text counts as the number or the truth value that it spells,
+    /// since exporters and people both write those in quotes.
     fn compare(&self, reading: &Reading<'_>) -> Option<Ordering> {
         match (self, &reading.value) {
-            (Self::Flag(flag), Value::Enumeration(own)) => match &**own {
-                "T" | "TRUE" => Some(true.cmp(flag)),
-                "F" | "FALSE" => Some(false.cmp(flag)),
-                _ => None,
-            },
+            (Self::Flag(flag), own) => Some(truth(own.as_str()?)?.cmp(flag)),
             (Self::Text(text), Value::Text(own)) => {
                 Some(plain(own, false).cmp(&plain(text, false)))
             }
             (Self::Text(text), Value::Enumeration(own)) => {
-                Some(plain(own, true).cmp(&plain(text, true)))
+                let as_truths = truth(own).zip(truth(text)).map(|(own, other)| own.cmp(&other));
+                as_truths.or_else(|| Some(plain(own, true).cmp(&plain(text, true))))
+            }
+            (Self::Text(text), _) => Self::Number(text.trim().parse().ok()?).compare(reading),
+            (Self::Number(number), Value::Text(own)) => {
+                compare_numbers(own.trim().parse().ok()?, *number, 0.0)
             }
             (Self::Number(number), own) => {
                 let own = own.as_number()?;
@@ -63,8 +65,15 @@ impl Expected {
                     if is_count { 0.0 } else { RELATIVE_TOLERANCE * number.abs() },
                 )
             }
-            _ => None,
         }
+    }
+}
+
+fn truth(word: &str) -> Option<bool> {
+    match word.trim().to_ascii_lowercase().as_str() {
+        "t" | "true" => Some(true),
+        "f" | "false" => Some(false),
+        _ => None,
     }
 }
 

@@ -59,6 +59,14 @@ impl Selection {
         );
         test.add_companions(&selected, &context, &mut choice.companions);
         choice.selected = selected;
+        if test.has_an_idle_not(&context) {
+            let cause = "a `not` rules out nothing in this model; check its names and values";
+            choice.warnings.push(cause.into());
+        }
+    }
+
+    pub fn is_everything(&self) -> bool {
+        matches!(self, Self::All(parts) if parts.is_empty())
     }
 
     fn prepare(&self, context: &Context<'_>) -> Test<'_> {
@@ -128,6 +136,20 @@ impl Test<'_> {
             Self::Not(inner) => {
                 let is_element = object.is_a("IfcElement") && !object.is_a("IfcFeatureElement");
                 inner.holds(object, context) && (is_element || inner.names(object, context))
+            }
+            _ => false,
+        }
+    }
+
+    /// A slip in one gives away what it was to hold back. A class cannot have a slip.
+    fn has_an_idle_not(&self, context: &Context<'_>) -> bool {
+        match self {
+            Self::All(parts) | Self::Any(parts) => {
+                parts.iter().any(|own| own.has_an_idle_not(context))
+            }
+            Self::Not(inner) => {
+                !matches!(**inner, Self::Class(_))
+                    && !context.objects.par_iter().any(|&object| inner.holds(object, context))
             }
             _ => false,
         }

@@ -133,3 +133,42 @@ proptest! {
         }
     }
 }
+
+#[test]
+fn without_a_selection_a_type_goes_with_the_class_of_its_occurrences() {
+    let model = model(&format!(
+        "{WALLS}\n50 Door D\n51 DoorType Used\n52 DoorType Spare\n53 RelDefinesByType r (#50) #51"
+    ));
+    for (view, types) in [
+        (json!({}), "Outer,Spare,Used"),
+        (json!({ "dropClasses": "IfcDoor" }), "Outer"),
+        (json!({ "keepClasses": "IfcWall" }), "Outer"),
+        (json!({ "keepClasses": "IfcDoor" }), "Spare,Used"),
+        (json!({ "keepClasses": ["IfcWall", "IfcDoorType"] }), "Outer,Spare,Used"),
+    ] {
+        assert_eq!(
+            extracted(&model, json!({ "view": view })).names("IfcTypeObject"),
+            types,
+            "{view}"
+        );
+    }
+}
+
+#[test]
+fn a_dropped_value_stays_neither_through_a_cost_item_nor_in_a_predefined_set() {
+    let model = model(
+        "1 Project P
+        2 Door D
+        #3=IFCQUANTITYVOLUME('NetVolume',$,$,4711.,$);
+        4 ElementQuantity Qto $ (#3)
+        5 RelDefinesByProperties r (#2) #4
+        6 CostItem Doors $ $ $ $ (#3)
+        7 DoorLiningProperties Lining 0.0815 0.05
+        8 RelDefinesByProperties r (#2) #7",
+    );
+    let view = json!({ "view": { "dropPropertySets": "Qto", "dropProperties": "LiningDepth" } });
+    let found = extracted(&model, view);
+    assert_eq!(found.names("IfcCostItem"), "Doors");
+    let has = |text| found.text.contains(text);
+    assert_eq!([has("4711"), has("0.0815"), has("0.05")], [false, false, true]);
+}

@@ -42,6 +42,9 @@ fn properties_compare_in_si_and_an_occurrence_hides_its_types() {
         (json!({ "property": "Common.IsExternal", "equals": true }), "A,C"),
         (json!({ "property": "IsExternal", "notEquals": true }), "B"),
         (json!({ "property": "Costs.IsExternal" }), ""),
+        (json!({ "property": "IsExternal", "equals": "true" }), "A,C"),
+        (json!({ "property": "Price", "equals": "4711" }), "A,B"),
+        (json!({ "class": "IfcWall", "not": { "property": "rating", "matches": "f*" } }), "B,C"),
         (json!({ "property": "Width", "equals": 0.3 }), "A"),
         (json!({ "property": "Width", "atLeast": 0.3, "lessThan": 0.31 }), "A"),
         (json!({ "property": "Width", "greaterThan": 0.3 }), ""),
@@ -58,6 +61,22 @@ fn properties_compare_in_si_and_an_occurrence_hides_its_types() {
             "{selection}"
         );
     }
+}
+
+#[test]
+fn a_not_that_rules_out_nothing_gets_a_warning() {
+    let warnings =
+        |not: Value| extracted(&house(), selecting(json!({ "not": not }))).report.warnings;
+    assert!(warnings(json!({ "in": "First flor" }))[0].contains("rules out nothing"));
+    assert!(warnings(json!({ "in": "first floor" })).is_empty());
+    assert!(warnings(json!({ "class": "IfcPile" })).is_empty());
+}
+
+#[test]
+fn a_number_finds_the_text_that_spells_it() {
+    let model = model("1 Wall A $ $ $ '146596'\n2 Wall B $ $ $ '7'");
+    let found = extracted(&model, selecting(json!({ "attribute": "Tag", "equals": 146596 })));
+    assert_eq!(found.names("IfcWall"), "A");
 }
 
 #[test]
