@@ -207,3 +207,28 @@ fn neither_a_bodys_label_nor_a_missing_project_changes_a_mesh() {
         );
     }
 }
+
+#[test]
+fn the_profiles_that_ifc_lite_lacks_are_extruded_too() {
+    let line = "#901=IFCCARTESIANPOINT((0.,0.));#902=IFCCARTESIANPOINT((4.,0.));
+        #903=IFCCARTESIANPOINT((4.,3.));#904=IFCPOLYLINE((#901,#902,#903));
+        #905=IFCDIRECTION((0.,1.));#906=IFCAXIS2PLACEMENT2D(#902,#905);#907=IFCDIRECTION((0.,0.,1.))";
+    for (profile, limits) in [
+        ("IFCELLIPSEPROFILEDEF(.AREA.,$,$,2.,1.)", [-2.0, 2.0, -1.0, 1.0]),
+        ("IFCTRAPEZIUMPROFILEDEF(.AREA.,$,#906,4.,2.,1.,3.)", [3.5, 4.5, -2.5, 2.5]),
+        ("IFCLSHAPEPROFILEDEF(.AREA.,$,$,2.,$,0.1,$,$,$)", [-1.0, 1.0, -1.0, 1.0]),
+        ("IFCCENTERLINEPROFILEDEF(.AREA.,$,#904,0.2)", [0.0, 4.1, -0.1, 3.0]),
+    ] {
+        let mut draft = Draft::new();
+        let profile = draft.add(format!("{profile};{line}"));
+        let solid = draft.add(format!("IFCEXTRUDEDAREASOLID({profile},$,#907,1.)"));
+        let (placement, body) =
+            (draft.placement([0.0; 3]), draft.representation("Body", "SweptSolid", &[solid]));
+        draft.placed("IFCMEMBER", "bar", &placement, &[body]);
+        let found = triangulated(&draft.text())[0].bounds.limits().map(|own| own.1);
+        assert!(
+            limits.iter().zip(found).all(|(own, found)| (own - found).abs() < 0.02),
+            "{found:?}"
+        );
+    }
+}

@@ -2,6 +2,7 @@
 
 mod alignments;
 mod far_points;
+mod profiles;
 mod rewriting;
 mod spelling;
 

@@ -1,6 +1,6 @@
 //! What ifc-lite gets wrong, or takes too long over, is given to it in other words. No slice that we publish has them.
 
-use super::{alignments, far_points};
+use super::{alignments, far_points, profiles};
 use crate::ifc::{FILE_END, Instance, Model, Value, spell_record};
 use foldhash::HashMap;
 use serde::{Deserialize, Serialize};
@@ -23,7 +23,11 @@ pub struct Rewriting<'m> {
 /// `None` for a file that is fine as it is.
 pub fn rewritten(file: &[u8], products: &[u64], hints: Hints) -> Option<Vec<u8>> {
     let is_far = far_points::may_occur_in(file, hints.metres_per_unit);
-    if !(is_far || hints.is_unusual || alignments::may_occur_in(file)) {
+    if !(is_far
+        || hints.is_unusual
+        || alignments::may_occur_in(file)
+        || profiles::may_occur_in(file))
+    {
         return None;
     }
     let model = Model::read(file.to_vec().into()).ok()?;
@@ -39,6 +43,7 @@ pub fn rewritten(file: &[u8], products: &[u64], hints: Hints) -> Option<Vec<u8>>
         far_points::bring_near(&mut rewriting, hints.metres_per_unit);
     }
     alignments::straighten(&mut rewriting, file);
+    profiles::outline(&mut rewriting, file);
     let records = model
         .instances()
         .map(|own| rewriting.changed.get(&own.position()).map_or(own.source(), Vec::as_slice));
@@ -68,6 +73,11 @@ impl<'m> Rewriting<'m> {
     /// In the place of any earlier change to it.
     pub fn change(&mut self, instance: Instance<'m>, changes: &[(&str, &str)]) {
         self.changed.insert(instance.position(), instance.with(changes));
+    }
+
+    pub fn replace(&mut self, instance: Instance<'m>, entity: &str, values: &[Value<'_>]) {
+        self.changed
+            .insert(instance.position(), spell_record(instance.id(), entity, values).into());
     }
 
     /// ifc-lite finds the units only through a project.
