@@ -102,7 +102,9 @@ impl Model {
         find_cycles(self.records.len(), wholes, parts, |whole, part| {
             let (whole, part) = (Instance::new(self, whole), Instance::new(self, part));
             warnings.add(WarningKind::ReferenceCycle, part.offset(), || {
-                format!("#{} is a part of itself, in a cycle through #{}", part.id(), whole.id())
+                let [part, whole] =
+                    [part, whole].map(|own| format!("#{} ({:.40})", own.id(), own.global_id()));
+                format!("{part} is a part of itself, in a cycle through {whole}")
             });
         });
         warnings

@@ -56,6 +56,11 @@ impl Key<'_> {
 impl Edit<'_> {
     /// Where the two sides read the same in short, the first places where they differ.
     pub fn details(&self) -> Vec<Detail> {
+        if let Some(onto) = &self.onto {
+            let sides = [Some(onto.clone()), self.new.clone()];
+            let details = |new| Edit::new(self.key.clone(), self.old.clone(), new).details();
+            return sides.into_iter().flat_map(details).collect();
+        }
         let (kind, what) = self.key.label();
         let [from, to] = [&self.old, &self.new]
             .map(|own| own.as_ref().map_or(Json::Null, |own| own.summary(&self.key)));

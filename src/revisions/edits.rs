@@ -11,6 +11,8 @@ pub struct Edit<'r> {
     pub key: Key<'r>,
     pub old: Option<Fact<'r>>,
     pub new: Option<Fact<'r>>,
+    /// In a merge, another version's state of it, with edits that stay too.
+    pub onto: Option<Fact<'r>>,
 }
 
 /// What was done to one object. One that is added has an edit for each fact; one that is removed has none.
@@ -65,18 +67,18 @@ fn edits<'r>(mut old: Facts<'r>, new: Facts<'r>) -> (Vec<Edit<'r>>, Option<Edit<
             Some(before) if before.is_same(&fact, &key) => {
                 if key == Key::Placement && before.hash != fact.hash && !before.has_parent_of(&fact)
                 {
-                    replaced = Some(Edit { key, old: Some(before), new: Some(fact) });
+                    replaced = Some(Edit::new(key, Some(before), Some(fact)));
                 }
             }
             None if key == Key::Order => {}
-            before => edits.push(Edit { key, old: before, new: Some(fact) }),
+            before => edits.push(Edit::new(key, before, Some(fact))),
         }
     }
-    edits.extend(old.into_iter().filter(|own| own.0 != Key::Order).map(|(key, fact)| Edit {
-        key,
-        old: Some(fact),
-        new: None,
-    }));
+    edits.extend(
+        old.into_iter()
+            .filter(|own| own.0 != Key::Order)
+            .map(|(key, fact)| Edit::new(key, Some(fact), None)),
+    );
     edits.sort_by(|a, b| a.key.cmp(&b.key));
     (edits, replaced)
 }
@@ -88,7 +90,11 @@ impl<'r> Change<'r> {
     }
 }
 
-impl Edit<'_> {
+impl<'r> Edit<'r> {
+    pub fn new(key: Key<'r>, old: Option<Fact<'r>>, new: Option<Fact<'r>>) -> Self {
+        Self { key, old, new, onto: None }
+    }
+
     pub fn old_ends(&self) -> Vec<Identity> {
         self.old.as_ref().map(|own| own.ends(&self.key)).unwrap_or_default()
     }

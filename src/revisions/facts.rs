@@ -4,6 +4,7 @@
 //! regroups relationships, or gives each wall its own copy of a property set.
 
 use super::hashes::{Kind, mix, of_set, of_text};
+use super::pairs::Held;
 use super::revision::{Identity, Revision};
 use crate::ifc::Instance;
 use foldhash::HashSet;
@@ -147,6 +148,15 @@ impl<'r> Revision<'r> {
         facts
     }
 
+    /// Whether something here refers to a record like this one of another revision.
+    pub fn still_uses(&self, other: Held<'_>) -> bool {
+        let is_used =
+            |own: Instance<'_>| own.sources().len() > self.hashes.attachments(own).count();
+        self.model
+            .instances_of(other.class())
+            .any(|own| self.hashes.get(own) == other.hash() && is_used(own))
+    }
+
     /// An object's or a type's own.
     pub fn sets(&self, owner: Instance<'r>) -> impl Iterator<Item = Instance<'r>> {
         let defining = owner
@@ -188,6 +198,10 @@ impl<'r> Revision<'r> {
 }
 
 impl<'r> Fact<'r> {
+    pub fn held_owner(&self) -> Held<'r> {
+        Held { revision: self.revision, record: self.owner }
+    }
+
     pub fn is_same(&self, other: &Self, key: &Key<'_>) -> bool {
         match key {
             _ if self.hash == other.hash => true,

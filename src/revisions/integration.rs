@@ -6,10 +6,10 @@
 use super::difference::Difference;
 use super::draft::Draft;
 use super::edits::{Change, Edit, changes};
-use super::facts::{Key, set_name};
+use super::facts::{Fact, Key, set_name};
 use super::matching::{Scope, match_with};
 use super::revision::Revision;
-use super::{describe, fit};
+use super::{describe, fit, within};
 use crate::ifc::{Instance, Model};
 use crate::text::Refusal;
 use foldhash::HashSet;
@@ -60,6 +60,9 @@ pub fn integrate(
     found.retain(|own| own.new.is_none() || !own.edits.is_empty());
     fit::check_measures(model, edited.model, &found)?;
     let mut draft = Draft::new(&whole);
+    if given.is_none() {
+        draft.recognise_materials(&edited);
+    }
     draft.apply(&found);
     draft.adopt_loose_records(given.as_ref().unwrap_or(&whole), &edited);
     let unchanged = edited.objects.len() - found.iter().filter(|own| own.new.is_some()).count();
@@ -144,6 +147,10 @@ fn by_existence<'r>(
             ancestors.first().is_none_or(|&parent| is_there(parent))
                 || !edit.new_ends().iter().all(|end| ancestors.contains(end))
         }
+        (Key::Link("IfcRelAssociatesMaterial", _), Some(new)) => {
+            let link = |fact: &Fact<'r>| fact.held_owner().beside(fact.records[0]);
+            !edit.old.as_ref().is_some_and(|old| within::only_lacks(link(new), link(old), 0))
+        }
         (_, Some(_)) => true,
         (Key::Placement | Key::Shape(_) | Key::Attribute("RepresentationMaps"), ..) => false,
         (Key::Set(name) | Key::Property(name, _), ..) => sets.contains(name),
@@ -158,7 +165,7 @@ fn by_existence<'r>(
     };
     // A type comes without the shapes of the occurrences that are left out.
     let only_lacks = |edit: &Edit<'r>| {
-        let hashes = |fact: &Option<super::facts::Fact<'r>>| -> HashSet<_> {
+        let hashes = |fact: &Option<Fact<'r>>| -> HashSet<_> {
             fact.iter()
                 .flat_map(|own| {
                     own.owner

@@ -7,13 +7,14 @@ use super::difference::{Difference, Named};
 use super::draft::Draft;
 use super::edits::{Change, Edit, changes};
 use super::facts::Key;
-use super::fit;
 use super::hashes::{mix, of_set, of_text};
 use super::matching::{Scope, match_with};
 use super::revision::{Identity, Revision};
+use super::{fit, within};
 use crate::ifc::{Entity, Instance, Model};
 use crate::text::{Refusal, nearest};
 use foldhash::{HashMap, HashSet};
+use itertools::Itertools;
 use rayon::prelude::*;
 use serde::Serialize;
 use serde_json::{Value, json};
@@ -274,13 +275,30 @@ impl<'r> Merge<'_, 'r> {
         else {
             return Ok(Some(first.clone()));
         };
+        let distinct =
+            claims.iter().map(|own| &own.1).unique_by(|own| own.new.as_ref().map(|own| own.hash));
+        let distinct: Vec<_> = distinct.collect();
+        if let [one, other] = distinct[..]
+            && let Some(both) = within::joined(one, other)
+        {
+            return Ok(Some(both));
+        }
         let summary = |fact: &Option<super::facts::Fact<'r>>| {
             fact.as_ref().map_or(Value::Null, |own| own.summary(key))
         };
         let are_alike = claims.iter().all(|own| summary(&own.1.new) == summary(&first.new));
-        let value = |edit: &Edit<'r>| match are_alike {
-            true => edit.details().iter().map(|own| format!("{}: {}", own.what, own.to)).collect(),
-            false => summary(&edit.new),
+        let told = |edit: &Edit<'r>| -> Value {
+            edit.details().iter().map(|own| format!("{}: {}", own.what, own.to)).collect()
+        };
+        let are_told_alike = are_alike && distinct.iter().map(|own| told(own)).all_equal();
+        let value = |edit: &Edit<'r>| {
+            // Where both add a member, only the other's shows what is its own.
+            let hash = |edit: &Edit<'r>| edit.new.as_ref().map(|own| own.hash);
+            match distinct.iter().find(|own| are_told_alike && hash(own) != hash(edit)) {
+                Some(other) => told(&Edit::new(key.clone(), other.new.clone(), edit.new.clone())),
+                None if are_alike => told(edit),
+                None => summary(&edit.new),
+            }
         };
         let (what, hashes) =
             (key.label().1, claims.iter().map(|own| own.1.new.as_ref().map_or(0, |own| own.hash)));
@@ -342,9 +360,9 @@ fn add_implied_claims(claims: &mut Claims<'_>) {
             .into_iter()
             .flatten()
             .filter(|(version, edit)| removes(edit) && own.iter().all(|own| own.0 != *version));
-        implied.extend(others.map(|other| {
-            (other.0, Edit { key: key.clone(), old: own[0].1.old.clone(), new: None })
-        }));
+        implied.extend(
+            others.map(|other| (other.0, Edit::new(key.clone(), own[0].1.old.clone(), None))),
+        );
     }
     implied.into_iter().for_each(|own| claims.entry(own.1.key.clone()).or_default().push(own));
 }

@@ -21,6 +21,7 @@ mod merging;
 mod pairs;
 mod portable;
 mod revision;
+mod within;
 
 pub use combining::{Origin, Piece, combine};
 pub use conflicts::{Conflict, Resolutions, version_name};

@@ -4,9 +4,11 @@ use super::{Draft, Record};
 use crate::ifc::{Instance, Value};
 use crate::revisions::hashes::Kind;
 use crate::revisions::pairs::Held;
-use crate::revisions::revision::Revision;
+use crate::revisions::revision::{Identity, Revision};
+use crate::revisions::within::only_lacks;
 use crate::views;
 use foldhash::{HashMap, HashSet};
+use itertools::Itertools;
 
 /// Some schema allows each of these only one user.
 const UNSHARED: [&str; 10] = [
@@ -20,6 +22,12 @@ const UNSHARED: [&str; 10] = [
     "IfcPropertyDefinition",
     "IfcShapeAspect",
     "IfcTaskTime",
+];
+/// Each is one object's, in this attribute. An equal one beside it, or of another object, is another.
+const MEMBERS: [(&str, &[&str]); 3] = [
+    ("IfcGridAxis", &["UAxes", "VAxes", "WAxes"]),
+    ("IfcRepresentationMap", &["RepresentationMaps"]),
+    ("IfcAppliedValue", &["CostValues", "BaseCosts"]),
 ];
 /// Worth having although no object uses them. Other loose records are tools' litter.
 const LIBRARY: [&str; 9] = [
@@ -37,6 +45,9 @@ const LIBRARY: [&str; 9] = [
 /// A record of some revision.
 pub type Source = (*const Revision<'static>, u32);
 
+/// Its object, its hash, and how many equal ones stand before it.
+type Membership = (Identity, u64, usize);
+
 #[derive(Default)]
 pub struct Imports<'r> {
     /// The records that can have another user, and the relationships and attachments that can have another subject.
@@ -44,6 +55,7 @@ pub struct Imports<'r> {
     global_ids: Option<HashMap<String, u64>>,
     /// The numbers given to records that must come only once, whatever their hash.
     pub by_source: HashMap<Source, u64>,
+    pub members: HashMap<Membership, u64>,
     pub grafted: HashMap<[u64; 3], u64>,
     /// A number is given at once and filled in later, since references can be thousands deep.
     unfilled: Vec<(u64, Held<'r>)>,
@@ -88,6 +100,28 @@ impl Held<'_> {
     pub fn is_unshared(self) -> bool {
         UNSHARED.iter().any(|own| self.record.is_a(own))
     }
+
+    pub fn membership(self) -> Option<Membership> {
+        let (record, revision) = (self.record, self.revision);
+        MEMBERS.iter().find(|own| record.is_a(own.0))?;
+        let users = record.sources().iter().map(|&own| record.model().at(own));
+        users.filter(|&own| revision.is_object(own)).find_map(|owner| {
+            let mut equals = self.equal_members(self.beside(owner));
+            Some((
+                revision.identity(owner),
+                self.hash(),
+                equals.position(|own| own.id() == record.id())?,
+            ))
+        })
+    }
+
+    /// Of an object in any revision.
+    fn equal_members(self, owner: Held<'_>) -> impl Iterator<Item = Instance<'_>> {
+        let lists = MEMBERS.iter().find(|own| self.record.is_a(own.0)).map_or(&[][..], |own| own.1);
+        let (members, hash) =
+            (lists.iter().flat_map(move |list| owner.record.references(list)), self.hash());
+        members.filter(move |&own| owner.revision.hashes.get(own) == hash)
+    }
 }
 
 impl<'r> Draft<'r> {
@@ -100,7 +134,10 @@ impl<'r> Draft<'r> {
             _ if held.record.is_a("IfcObjectPlacement") => self.placement_of(held),
             _ if held.is_unshared() => None,
             _ if std::ptr::eq(held.revision, target) => Some(held.record.id()),
-            _ => self.imports.by_hash(target).get(&hash).copied(),
+            _ => match held.membership() {
+                Some(membership) => return self.import_member(held, membership),
+                None => self.imports.by_hash(target).get(&hash).copied(),
+            },
         };
         known.unwrap_or_else(|| {
             let id = self.next_id();
@@ -109,6 +146,37 @@ impl<'r> Draft<'r> {
             self.import_as(id, held);
             id
         })
+    }
+
+    fn import_member(&mut self, held: Held<'r>, membership: Membership) -> u64 {
+        let (owner, _, place) = membership;
+        let owner = self.target.object(owner).map(|own| self.stored(own));
+        let stored = owner.and_then(|own| held.equal_members(own).nth(place)).map(Instance::id);
+        self.imports.members.get(&membership).copied().or(stored).unwrap_or_else(|| {
+            let id = self.next_id();
+            self.imports.members.insert(membership, id);
+            self.import_as(id, held);
+            id
+        })
+    }
+
+    /// For a sub-model whose view is not known: a material without its colours or its properties is still the model's.
+    pub fn recognise_materials(&mut self, part: &'r Revision<'r>) {
+        let simple = |revision: &Revision<'_>, own: Instance<'_>| {
+            revision.hashes.simple[own.position() as usize]
+        };
+        let target = self.target;
+        let stored =
+            target.model.instances_of("IfcMaterial").into_group_map_by(|&own| simple(target, own));
+        for record in part.model.instances_of("IfcMaterial") {
+            let (own, mut namesakes) = (
+                Held { revision: part, record },
+                stored.get(&simple(part, record)).into_iter().flatten(),
+            );
+            if let Some(whole) = namesakes.find(|&&whole| only_lacks(own, self.stored(whole), 0)) {
+                self.imports.by_hash(target).entry(own.hash()).or_insert(whole.id());
+            }
+        }
     }
 
     pub(super) fn import_as(&mut self, id: u64, held: Held<'r>) {

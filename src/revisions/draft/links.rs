@@ -56,6 +56,7 @@ impl<'r> Draft<'r> {
                 _ = self.leaving.entry(own.record.id()).or_default().insert(object)
             });
         }
+        let stored = edit.onto.as_ref().map_or(stored, |onto| held(Some(onto)));
         let (origins, befores) = (partners(&stored, &given), partners(&given, &edited));
         for (&link, before) in edited.iter().zip(befores) {
             let three = before.and_then(|own| {

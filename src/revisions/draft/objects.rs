@@ -9,12 +9,6 @@ use crate::revisions::pairs::{Held, partners};
 use crate::views;
 use foldhash::{HashMap, HashSet};
 
-impl<'r> Fact<'r> {
-    pub(super) fn held_owner(&self) -> Held<'r> {
-        Held { revision: self.revision, record: self.owner }
-    }
-}
-
 fn edit_of<'c, 'r>(change: &'c Change<'r>, key: &Key<'_>) -> Option<&'c Edit<'r>> {
     change.edits.iter().find(|own| own.key == *key)
 }
@@ -119,9 +113,9 @@ impl<'r> Draft<'r> {
                     continue;
                 };
                 if own.record.referrers("IfcTypeProduct", "RepresentationMaps").nth(1).is_none()
-                    && !self.imports.by_hash(self.target).contains_key(&map.hash())
+                    && stored.iter().all(|own| own.hash() != map.hash())
                 {
-                    self.imports.by_hash(self.target).insert(map.hash(), own.record.id());
+                    self.imports.members.extend(map.membership().map(|key| (key, own.record.id())));
                     self.import_as(own.record.id(), map);
                 }
             }
@@ -137,6 +131,7 @@ impl<'r> Draft<'r> {
             if name == "RepresentationContexts" {
                 held(edit.new.as_ref()).into_iter().for_each(|own| self.rewrite_context(own));
             }
+            let stored = edit.onto.as_ref().map(Fact::held_owner).or(stored);
             let value = match (stored, given, edited) {
                 (Some(stored), Some(given), Some(edited)) if name != "RepresentationContexts" => {
                     self.grafted_value(Three { stored, given, edited }, name, 0)

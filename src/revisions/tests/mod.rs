@@ -5,6 +5,7 @@ mod merges;
 mod portability;
 mod properties;
 mod reintegration;
+mod resources;
 mod seven_rules;
 
 use super::{Difference, Resolutions, diff, integrate, merge};

@@ -1,0 +1,131 @@
+//! Edits below an object: in its times, materials, quantities, costs and axes.
+
+use super::*;
+
+const BASE: &str = "
+    1 Project P $ $ $ $ #3
+    #2=IFCSIUNIT(*,.LENGTHUNIT.,$,.METRE.);
+    #3=IFCUNITASSIGNMENT((#2));
+    10 Wall A
+    11 Wall B
+    12 WallType T
+    13 RelDefinesByType r (#10,#11) #12
+    #20=IFCMATERIAL('Brick',$,$);
+    #21=IFCMATERIALLAYER(#20,0.3,$,$,$,$,$);
+    #22=IFCMATERIALLAYERSET((#21),'Outer',$);
+    #23=IFCMATERIALLAYERSETUSAGE(#22,.AXIS2.,.POSITIVE.,0.,$);
+    24 RelAssociatesMaterial r (#12) #22
+    25 RelAssociatesMaterial r (#10,#11) #23
+    #26=IFCPROPERTYSINGLEVALUE('Density',$,IFCREAL(1800.),$);
+    #27=IFCMATERIALPROPERTIES('Common',$,(#26),#20);
+    #30=IFCQUANTITYVOLUME('Volume',$,$,5.5,$);
+    #31=IFCQUANTITYVOLUME('Volume',$,$,7.5,$);
+    32 ElementQuantity Qto $ (#30)
+    33 ElementQuantity Qto $ (#31)
+    34 RelDefinesByProperties r (#10) #32
+    35 RelDefinesByProperties r (#11) #33
+    #36=IFCCOSTVALUE($,$,IFCMONETARYMEASURE(9.),$,$,$,$,$,$,$);
+    37 CostItem C $ $ $ (#36) (#30,#31)
+    #40=IFCTASKTIME($,$,$,$,'P1D','2026-03-01',$,$,$,$,$,$,$,$,$,$,$,$,$,$);
+    41 Task Build $ $ $ $ $ .F. $ #40";
+
+fn base() -> Model {
+    model_in("IFC4", BASE)
+}
+
+fn with(replacements: &[(&str, &str)]) -> Model {
+    edited(&base(), replacements)
+}
+
+fn wall_a() -> Value {
+    json!({ "select": { "name": "A" } })
+}
+
+#[test]
+fn edits_of_different_values_in_one_resource_merge_in_either_order() {
+    let edits = [
+        [("'P1D'", "'P2D'"), ("'2026-03-01'", "'2026-04-01'")],
+        [("'Brick'", "'Clinker'"), ("1800.", "1900.")],
+        [("0.3,", "0.4,"), ("'Outer'", "'Facade'")],
+        [("5.5,", "6.5,"), ("7.5,", "8.5,")],
+    ];
+    for [one, other] in edits {
+        let (ours, theirs) = (with(&[one]), with(&[other]));
+        for versions in [[&ours, &theirs], [&theirs, &ours]] {
+            let outcome = merged(&base(), &versions);
+            assert_same(&outcome, &with(&[one, other]));
+            assert_eq!(outcome.instances_of("IfcQuantityVolume").count(), 2);
+        }
+    }
+}
+
+#[test]
+fn both_may_add_to_a_set_but_not_rivals_nor_to_a_list() {
+    let unit = |values: &str| {
+        with(&[("((#2))", "((#2,#99))"), adding(&format!("#99=IFCSIUNIT(*,{values});"))])
+    };
+    let pressure = unit(".PRESSUREUNIT.,$,.PASCAL.");
+    let both = merged(&base(), &[&pressure, &unit(".POWERUNIT.,$,.WATT.")]);
+    assert_eq!(
+        both.instances_of("IfcUnitAssignment").flat_map(|own| own.references("Units")).count(),
+        3
+    );
+
+    let cost = |amount: &str| {
+        let value = format!("#99=IFCCOSTVALUE($,$,IFCMONETARYMEASURE({amount}),$,$,$,$,$,$,$);");
+        with(&[("(#36)", "(#36,#99)"), adding(&value)])
+    };
+    let duration = |days| with(&[("'P1D'", days)]);
+    for [ours, theirs] in [
+        [pressure, unit(".PRESSUREUNIT.,.KILO.,.PASCAL.")],
+        [cost("1."), cost("2.")],
+        [duration("'P2D'"), duration("'P3D'")],
+    ] {
+        let conflicts =
+            merge(&base(), &[&ours, &theirs], &Resolutions::default()).unwrap().conflicts;
+        assert_eq!(conflicts.len(), 1);
+        assert_ne!(conflicts[0].values[0].value, conflicts[0].values[1].value);
+    }
+}
+
+#[test]
+fn a_cost_item_and_a_types_other_occurrences_follow_an_edit_that_did_not_see_them() {
+    let (base, given) = (base(), extracted(&base(), &wall_a()));
+    for edit in [("5.5,", "6.5,"), ("0.3,", "0.4,")] {
+        let outcome = sound(integrate(&base, Some(&given), &edited(&given, &[edit])).unwrap().file);
+        assert_same(&outcome, &with(&[edit]));
+    }
+}
+
+#[test]
+fn equal_axes_and_cost_values_stay_as_many_as_they_are() {
+    let grid = |id: u64| {
+        let (u, v) = (id + 1, id + 2);
+        format!(
+            "#{u}=IFCGRIDAXIS('A',#92,.T.);#{v}=IFCGRIDAXIS('1',#92,.T.);
+            #{id}=IFCGRID('{id:022}',$,'G',$,$,$,$,(#{u}),(#{v}),$,$);"
+        )
+    };
+    let records = format!(
+        "#90=IFCCARTESIANPOINT((0.,0.));#91=IFCCARTESIANPOINT((1.,0.));#92=IFCPOLYLINE((#90,#91));
+        #93=IFCCOSTVALUE($,$,IFCMONETARYMEASURE(9.),$,$,$,$,$,$,$);{}{}",
+        grid(100),
+        grid(110)
+    );
+    let ours = with(&[("(#36)", "(#36,#93)"), adding(&records)]);
+    let outcome = merged(&base(), &[&ours, &with(&[("'Build'", "'Erect'")])]);
+    let counts = ["IfcGridAxis", "IfcCostValue"].map(|own| outcome.instances_of(own).count());
+    assert_eq!(counts, [4, 2]);
+}
+
+#[test]
+fn without_its_view_a_sub_model_takes_nothing_from_a_material() {
+    for view in [json!({ "dropPropertySets": "Common" }), json!({ "dropClasses": "IfcMaterial" })] {
+        let part = extracted(&base(), &json!({ "select": { "class": "IfcWall" }, "view": view }));
+        assert!(integrate(&base(), None, &part).unwrap().file.is_none(), "{view}");
+    }
+    let view =
+        json!({ "select": { "class": "IfcWall" }, "view": { "dropPropertySets": "Common" } });
+    let part = edited(&extracted(&base(), &view), &[("0.3,", "0.4,")]);
+    assert_same(&sound(integrate(&base(), None, &part).unwrap().file), &with(&[("0.3,", "0.4,")]));
+}
