@@ -1,11 +1,12 @@
 //! Each file is written as the pod's owner would write it, so models are converted and views applied.
 
+use super::former_partners::FormerPartners;
 use super::names::{self, FORMAT, TURTLE, UNKNOWN};
 use super::{ORIGIN_FILE, Options, tell_what_is_left_out};
 use crate::cli::Outcome;
 use crate::identity::Agent;
 use crate::pod::{Destination, PodError, Pods, Preconditions, Profile};
-use crate::project::{self, Area, ModelHistory, Place, Respelling};
+use crate::project::{self, Area, ModelHistory, Place, Respelling, Share};
 use crate::rdf::{self, Syntax};
 use crate::store::{Body, Kind, ResourcePath};
 use oxrdf::{Term, Triple};
@@ -46,6 +47,9 @@ struct Importer {
     pods: Arc<Pods>,
     root: ResourcePath,
     respelling: Option<Respelling>,
+    former_partners: FormerPartners,
+    /// What they have published is made anew, or not at all if they are refused.
+    shares: Vec<Share>,
 }
 
 /// It blocks.
@@ -62,10 +66,12 @@ pub fn import(
     let respelling = from.map(|own| {
         Respelling::new(own.trim().trim_end_matches('/'), &format!("{}/{name}", pods.base))
     });
-    let importer = Importer { pods: pods.clone(), root, respelling };
+    let former_partners = FormerPartners::among(items.iter().map(|own| (&own.path, &*own.file)));
+    let shares = items.iter().filter_map(|own| Share::at(&own.path)).collect();
+    let importer = Importer { pods: pods.clone(), root, respelling, former_partners, shares };
     importer.make_pod()?;
-    // ACLs last, since they may shut out the owner; and a share before what it has published.
-    items.sort_by_key(|own| (own.path.is_acl(), !own.path.as_str().contains("/private/shares/")));
+    // ACLs last, since they may shut out the owner.
+    items.sort_by_key(|own| own.path.is_acl());
     let mut written = 0;
     pods.store.holding_blobs(|| {
         for item in &items {
@@ -147,10 +153,13 @@ impl Importer {
         let (path, owner) = (&item.path, self.owner());
         let is_event =
             matches!(Place::of(path), Place::InProject { area: Area::Events { .. }, .. });
-        let is_published = self
-            .pods
-            .inspect(&owner, |access| Ok(project::refuse_if_shared(access, path).is_err()))?;
-        if is_published || (project::traits(path).read_only.is_some() && !is_event) {
+        let is_of_the_index = matches!(Place::of(path), Place::InProject { project, .. } if project.join("index/.acl") == *path);
+        let is_published =
+            self.shares.iter().any(|own| path.as_str().starts_with(own.folder.as_str()));
+        if is_published
+            || is_of_the_index
+            || (project::traits(path).read_only.is_some() && !is_event)
+        {
             return Ok(false);
         }
         let is_control = path.is_container() || path.described().is_some();
@@ -177,11 +186,18 @@ impl Importer {
         text = self.respelling.as_ref().map_or(text.clone(), |own| own.apply(&text).into());
         let (url, mut media_type) = (self.pods.base.url(path), media_type.unwrap_or_default());
         let is_profile = *path == self.root.join("profile/card");
-        if is_control || is_profile {
+        if path.is_acl() {
+            let mut triples = rdf::parse(&text, syntax, &url)?;
+            if triples.extract_if(.., |own| self.former_partners.need(path, own)).count() > 0 {
+                (text, media_type) =
+                    (rdf::serialize_at(&triples, Syntax::Turtle, &url)?, TURTLE.into());
+            }
+        } else if is_control || is_profile {
             let dropped = if is_profile { &OURS_IN_A_PROFILE[..] } else { &MANAGED };
             let mut triples = rdf::parse(&text, syntax, &url)?;
             triples.retain(|own| {
                 !dropped.iter().any(|start| own.predicate.as_str().starts_with(start))
+                    && !self.former_partners.need(path, own)
             });
             if triples.is_empty()
                 && self.pods.inspect(&owner, |access| {

@@ -1,6 +1,7 @@
 //! A pod as a folder of plain files, laid out as the Community Solid Server's file store has it.
 
 mod export;
+mod former_partners;
 mod import;
 mod names;
 

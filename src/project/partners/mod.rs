@@ -33,7 +33,7 @@ pub use discovery::is_refusal;
 pub use feed::FeedRequest;
 pub use graph_feed::{MAX_DIGEST_BYTES, graph_difference};
 pub use replica::Replica;
-pub use roster::{Partner, Roster, Standing, check_may_manage};
+pub use roster::{Partner, RULE, Roster, Standing, check_may_manage};
 pub use signs::{Signs, books_of};
 pub use source::{BEFORE_US, Source};
 pub use wire::{Entry, FEED_TYPE, GRAPH_TYPE, read_line, write_line};

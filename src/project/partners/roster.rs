@@ -11,7 +11,8 @@ use oxrdf::Term;
 use serde::{Deserialize, Serialize};
 
 pub const MAX_PARTNERS: usize = 100;
-const RULE: &str = "partners";
+/// The name of the rule in an ACL that gives them their rights.
+pub const RULE: &str = "partners";
 
 /// Stored, and read by other servers, so names and fields must stay readable.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]

@@ -5,9 +5,37 @@ use std::io::{BufRead, BufReader};
 use std::sync::{Arc, Mutex};
 
 fn refusal(office: &Office, words: &[&str]) -> String {
+    refusal_with(2, office, words)
+}
+
+fn refusal_with(code: i32, office: &Office, words: &[&str]) -> String {
     let output = bimpod().args(words).arg("--data").arg(&office.server.data).output().unwrap();
-    assert_eq!(output.status.code(), Some(2));
+    assert_eq!(output.status.code(), Some(code));
     String::from_utf8(output.stderr).unwrap()
+}
+
+#[test]
+fn an_imported_project_gives_its_former_partners_nothing() {
+    let (([architect, hvac], _), folder) = (two_offices(), tempfile::tempdir().unwrap());
+    let (moved, root) = (Office::start("other"), folder.path().to_str().unwrap());
+    share(&architect, &for_partners(&[&hvac]));
+    becomes(200, || architect.owner.get(&architect.path("index/graphs/")).status);
+    architect.server.command(&["export", "architect", root]);
+    let faults = refusal_with(1, &moved, &["import", "architect", root]);
+    assert_eq!(faults.matches("left out:").count(), 1, "{faults}");
+    assert!(faults.contains("is not a partner"), "{faults}");
+
+    let owner =
+        moved.server.anonymous.with_token(&moved.server.command(&["token", "create", "architect"]));
+    owner.get(&architect.path(ORIGINAL)).expect(200);
+    owner.get(&architect.path(PUBLISHED)).expect(404);
+    for rest in ["", ".acl", "local/.acl", "sparql.acl", "groups.acl"] {
+        assert!(architect.owner.get(&architect.path(rest)).text().contains(&hvac.base()), "{rest}");
+        assert!(
+            !owner.get(&architect.path(rest)).expect(200).text().contains(&hvac.base()),
+            "{rest}"
+        );
+    }
 }
 
 #[test]
