@@ -130,16 +130,45 @@ fn a_bad_need_is_refused_with_its_cause() {
     assert_eq!(need(&office, json!({}))["replicas"], json!([]));
 }
 
+/// A member of hvac's staff, who calls the architect's server directly.
+fn visitor(architect: &Office) -> Client {
+    architect
+        .server
+        .anonymous
+        .with_token(&architect.server.command(&["token", "create", "visitor"]))
+}
+
+/// A receiver of all notifications about the share that the visitor can get.
+fn listen(architect: &Office) -> Mock {
+    let (receiver, visitor) = (Mock::start(), visitor(architect));
+    receiver.set("/hook", MockReply::status(204));
+    let derived = "local/derived/walls.json/house.ifc/";
+    for (topic, status) in [
+        ("local/models/", 200),
+        ("local/models/walls.json/", 200),
+        (PUBLISHED, 200),
+        (derived, 200),
+        ("private/models/", 403),
+        (ORIGINAL, 403),
+    ] {
+        let request = json!({
+            "@context": ["https://www.w3.org/ns/solid/notification/v1"],
+            "type": "http://www.w3.org/ns/solid/notifications#WebhookChannel2023",
+            "topic": architect.url(topic), "sendTo": receiver.url("/hook"),
+        });
+        visitor
+            .post("/.notifications/WebhookChannel2023/", "application/ld+json", request.to_string())
+            .expect(status);
+    }
+    receiver
+}
+
 /// All that hvac has stored, and all that its routes and the architect's give its staff.
 fn traces(architect: &Office, hvac: &Office) -> Vec<String> {
     let mut found = marked(&hvac.ada, &hvac.path(""));
     let everything = "SELECT ?o { GRAPH ?g { ?s ?p ?o } FILTER CONTAINS(STR(?o), 'EUR-') }";
     found.extend(hvac.select(everything));
-    // A member of hvac's staff, who calls the architect's server directly.
-    let visitor = architect
-        .server
-        .anonymous
-        .with_token(&architect.server.command(&["token", "create", "visitor"]));
+    let visitor = visitor(architect);
     for rest in [
         "",
         "local/",
@@ -170,6 +199,7 @@ fn a_private_marker_reaches_no_partner_by_a_probe_nor_after_a_share_is_narrowed(
     share(&architect, WITHOUT_COSTS);
     let mesh = architect.path("local/derived/walls.json/house.ifc/mesh.glb");
     becomes(200, || architect.ada.get(&mesh).status);
+    let receiver = listen(&architect);
     for probe in [
         json!({ "property": "Costs.Price", "matches": "EUR-8*" }),
         json!({ "property": "Costs.Price", "exists": true }),
@@ -198,6 +228,10 @@ fn a_private_marker_reaches_no_partner_by_a_probe_nor_after_a_share_is_narrowed(
     becomes(false, || is_stored_in(&hvac.server.data));
     becomes(18, || replicated_names(&hvac).len());
     assert_eq!(traces(&architect, &hvac), [""; 0]);
+    let heard =
+        || String::from_iter(receiver.requests().iter().map(|own| String::from_utf8_lossy(&own.1)));
+    becomes(true, || heard().contains(PUBLISHED));
+    assert!(!heard().contains(MARKER) && !heard().contains("/private/"), "{}", heard());
 }
 
 #[test]
