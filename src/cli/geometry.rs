@@ -9,6 +9,7 @@ use parking_lot::Mutex;
 use rayon::prelude::*;
 use serde_json::{Value, json};
 use std::path::{Path, PathBuf};
+use std::sync::OnceLock;
 use std::time::Instant;
 
 const LISTING: &str = "segments.json";
@@ -100,22 +101,19 @@ pub fn mesh(options: &MeshCommand) -> Outcome {
     rayon::ThreadPoolBuilder::new().num_threads(budget.workers).build_global()?;
     let model = read_model(&options.model, &progress)?;
     let plan = Segmentation::of(&model);
-    let slices = plan.slices(Level::Part, meshing::slice_bytes_for(plan.geometry_bytes()));
-    let (finished, first) = (Mutex::new(Vec::new()), std::sync::OnceLock::new());
+    let (finished, first, count) = (Mutex::new(Vec::new()), OnceLock::new(), OnceLock::new());
     let deliver = |slice: Finished| {
         first.get_or_init(|| began.elapsed().as_secs_f64());
         let mut finished = finished.lock();
         finished.push(Finished { file: Vec::new(), ..slice });
-        progress.set_message(format!(
-            "triangulating: {} of {} slices",
-            finished.len(),
-            slices.len()
-        ));
+        if let Some(count) = count.get() {
+            progress.set_message(format!("triangulating: {} of {count} slices", finished.len()));
+        }
         Ok(())
     };
     Meshing {
         plan: &plan,
-        slices: &slices,
+        announce: &|slices| _ = count.set(slices),
         budget,
         recall: &|_| (None, None),
         deliver: &deliver,

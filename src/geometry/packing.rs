@@ -43,6 +43,16 @@ struct Packer<'a> {
 impl Segmentation<'_> {
     /// In the order in which a viewer should load them. Only a piece that cannot be cut makes one larger than `max_bytes`.
     pub fn slices(&self, level: Level, max_bytes: usize) -> Vec<Slice> {
+        self.slices_showing_the_first(level, max_bytes, |_| {})
+    }
+
+    /// `show` is called as soon as there is a slice, unless that is only at the end.
+    pub fn slices_showing_the_first(
+        &self,
+        level: Level,
+        max_bytes: usize,
+        show: impl FnOnce(&Slice),
+    ) -> Vec<Slice> {
         let limit = if level == Level::Storey {
             usize::MAX
         } else {
@@ -69,10 +79,15 @@ impl Segmentation<'_> {
         }
         // The users of one map go together, so that few slices repeat it.
         order.sort_by_key(|&place| (self.products[place].rank, self.products[place].map));
-        let mut splitter = Splitter::new(&self.graph, &self.survey);
+        let (mut splitter, mut show) = (Splitter::new(&self.graph, &self.survey), Some(show));
         for group in order.chunk_by(|&a, &b| self.products[a].rank == self.products[b].rank) {
             let mut cut_pieces = Vec::new();
             for &product in group {
+                if let Some(first) = packer.slices.first()
+                    && let Some(show) = show.take()
+                {
+                    show(first);
+                }
                 let (whole, own) = (Piece { product, cuts: Vec::new() }, &self.products[product]);
                 let may_fit = self.survey.size(own.shape) <= limit
                     && !own.map.is_some_and(|map| splitter.has_split(map));

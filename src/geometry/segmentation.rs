@@ -26,6 +26,7 @@ pub struct Piece {
 }
 
 /// It has each product at most once.
+#[derive(Clone)]
 pub struct Slice {
     pub pieces: Vec<Piece>,
     pub(super) nodes: Vec<u32>,

@@ -3,7 +3,7 @@
 use super::convert_model::history;
 use super::failure::Failure;
 use super::task::{Conclusion, report_progress};
-use crate::geometry::{Bounds, Element, Level, Mesh, Piece, Segmentation, Slice, gltf};
+use crate::geometry::{Bounds, Element, Mesh, Piece, Segmentation, gltf};
 use crate::identity::Agent;
 use crate::ifc::Model;
 use crate::lbd::{self, Meshed};
@@ -80,8 +80,7 @@ pub fn run(pods: &Arc<Pods>, record: &JobRecord, version: u64) -> Result<Conclus
 impl Job {
     fn mesh(&self, model: &Model) -> Result<WholeGeometry, Failure> {
         let plan = Segmentation::of(model);
-        let slices = plan.slices(Level::Part, meshing::slice_bytes_for(plan.geometry_bytes()));
-        let (finished, list) = self.triangulate(&plan, &slices)?;
+        let (finished, list) = self.triangulate(&plan)?;
         let (base, mut segments) = (&self.pods.base, HashMap::<u32, Vec<String>>::default());
         for slice in &finished {
             let iri = segment_iri(&base.url(&self.history.segments()), slice.place);
@@ -113,21 +112,20 @@ impl Job {
     fn triangulate(
         &self,
         plan: &Segmentation<'_>,
-        slices: &[Slice],
     ) -> Result<(Vec<Finished>, SegmentList), Failure> {
         let (known, fingerprints) = (self.earlier_meshes()?, plan.fingerprints());
         let recall = |piece: &Piece| {
             let fingerprint = fingerprints.of(piece);
             (Some(fingerprint), known.get(&fingerprint).cloned())
         };
-        let (sender, arrivals) = mpsc::sync_channel(BACKLOG);
+        let ((sender, arrivals), (counter, count)) = (mpsc::sync_channel(BACKLOG), mpsc::channel());
         std::thread::scope(|scope| {
             let workers = scope.spawn(move || {
                 let deliver =
                     |slice| sender.send(slice).map_err(|_| io::ErrorKind::Interrupted.into());
                 Meshing {
                     plan,
-                    slices,
+                    announce: &move |slices| _ = counter.send(slices),
                     budget: self.pods.limits.meshing,
                     recall: &recall,
                     deliver: &deliver,
@@ -135,7 +133,10 @@ impl Job {
                 }
                 .run()
             });
-            let published = self.publish_all(arrivals, slices.len());
+            let published = count
+                .recv()
+                .map_err(|_| io::Error::from(io::ErrorKind::Interrupted).into())
+                .and_then(|count| self.publish_all(arrivals, count));
             let outcome = workers.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic));
             published.and_then(|own| Ok(outcome.map(|()| own)?))
         })

@@ -29,7 +29,7 @@ pub struct Budget {
 }
 
 /// Small enough to keep all workers busy. It moves in large steps, so that two versions are cut alike.
-pub fn slice_bytes_for(geometry_bytes: usize) -> usize {
+fn slice_bytes_for(geometry_bytes: usize) -> usize {
     (geometry_bytes / SLICES_WANTED).next_power_of_two().clamp(MIN_SLICE_BYTES, MAX_SLICE_BYTES)
 }
 

@@ -5,7 +5,7 @@ use super::messages::{Reply, Request};
 use super::process::Process;
 use super::{Finished, Meshing};
 use crate::geometry::triangulate::{Triangulated, Wanted};
-use crate::geometry::{Element, Piece, Problem, ProblemKind};
+use crate::geometry::{Element, Piece, Problem, ProblemKind, Slice};
 use foldhash::HashMap;
 use std::io;
 use std::time::Duration;
@@ -36,12 +36,12 @@ impl<'a, 'c> Worker<'a, 'c> {
         Self { meshing, clock, process: None }
     }
 
-    pub fn first_try(&mut self, place: usize) -> io::Result<Waiting<'a>> {
-        let Meshing { plan, slices, recall, .. } = *self.meshing;
-        let (file, mut open) = (plan.write(&slices[place]), Vec::new());
+    pub fn first_try(&mut self, place: usize, slice: &'a Slice) -> io::Result<Waiting<'a>> {
+        let Meshing { plan, recall, .. } = *self.meshing;
+        let (file, mut open) = (plan.write(slice), Vec::new());
         let mut waiting =
             Waiting { slice: Finished { place, ..Finished::default() }, slow: Vec::new() };
-        for piece in slices[place].pieces.iter().filter(|piece| plan.is_drawn(piece)) {
+        for piece in slice.pieces.iter().filter(|piece| plan.is_drawn(piece)) {
             match recall(piece) {
                 (fingerprint, Some(mesh)) => waiting.slice.elements.push(Element::new(
                     plan.product(piece),
