@@ -35,6 +35,10 @@ MVD = """<mvdXML><Templates>{}</Templates><Views><ModelView><Roots>
 <ConceptRoot applicableRootEntity="IfcWall"><Concepts><Concept><Template ref="0"/>{}</Concept>
 </Concepts></ConceptRoot></Roots></ModelView></Views></mvdXML>"""
 
+IDS = """<ids><specifications><specification><applicability><material><value>
+<restriction>{}</restriction></value></material></applicability></specification>
+</specifications></ids>"""
+
 
 @dataclass
 class Case:
@@ -151,6 +155,20 @@ def views() -> Iterator[Case]:
     yield view("its rules", MVD.format("".join(map(template, range(31))), ""), "rules")
 
 
+def patterns() -> Iterator[Case]:
+    def rules(limit: str, sources: list[str], words: str) -> Case:
+        values = "".join(f'<pattern value="{own}"/>' for own in sources)
+        return Case(limit, "PUT", "local/views/a", IDS.format(values), words, WAIT)
+
+    yield rules("a pattern", [r"\w{9999}"], "size limit")
+    yield rules("a file's patterns", [rf"\w{{{250 + at}}}" for at in range(99)], "too many")
+
+
+def partners(talkative: str) -> Iterator[Case]:
+    link = f"INSERT DATA {{<> <https://w3id.org/lbdserver#aggregates> <{talkative}>}}"
+    yield Case("a partner's document", "PATCH", "", link, "larger than", UPDATE, "status")
+
+
 def work_on_a_model() -> Iterator[Case]:
     def rule(limit: str, rules: str, parameters: str, words: str) -> Case:
         template = f'<ConceptTemplate uuid="0"><Rules>{rules}</Rules></ConceptTemplate>'
@@ -181,6 +199,9 @@ class EndlessAnswer(BaseHTTPRequestHandler):
             while True:
                 self.wfile.write(padding(1))
 
+    def do_GET(self) -> None:
+        self.do_POST()
+
     def log_message(self, *_: object) -> None:
         pass
 
@@ -193,6 +214,15 @@ def talkative_endpoint() -> Iterator[str]:
             yield f"http://127.0.0.1:{endpoint.server_port}/"
         finally:
             endpoint.shutdown()
+
+
+def causes(value: object, key: str = "") -> Iterator[str]:
+    if isinstance(value, dict):
+        yield from chain.from_iterable(causes(inner, name) for name, inner in value.items())
+    elif isinstance(value, list):
+        yield from chain.from_iterable(causes(inner, key) for inner in value)
+    elif key in ("cause", "detail", "error", "message", "reason", "warnings"):
+        yield str(value)
 
 
 def seconds_to_refuse(server: Server, case: Case) -> float:
@@ -214,8 +244,8 @@ def seconds_to_refuse(server: Server, case: Case) -> float:
     if isinstance(case.refusal, int):
         assert answer.status_code == case.refusal, (case.limit, answer, answer.text[:300])
     else:
-        cause = f'"(detail|error|message|reason|warnings)":.*\\s*.*{case.refusal}'
-        assert re.search(cause, answer.text), (case.limit, answer, answer.text[:600])
+        told = list(causes(answer.json()))
+        assert any(case.refusal in own for own in told), (case.limit, answer, answer.text[:600])
     return took
 
 
@@ -234,7 +264,8 @@ def run() -> None:
         server.root = "/office/projects/bench/"
         server.send("PUT", "local/models/house.ifc", HOUSE.read_bytes(), WAIT)
         asked = queries(server.url("sparql"), talkative)
-        cases = chain(resources(), asked, uploads(), views(), work_on_a_model(), issues(topic))
+        cases = chain(resources(), asked, uploads(), views(), patterns(), work_on_a_model())
+        cases = chain(cases, issues(topic), partners(talkative))
         times = {case.limit: seconds_to_refuse(server, case) for case in cases}
         assert Server(server.port, server.process).send("GET", "healthz")
         peak = server.peak_memory()
