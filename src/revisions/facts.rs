@@ -148,15 +148,6 @@ impl<'r> Revision<'r> {
         facts
     }
 
-    /// Whether something here refers to a record like this one of another revision.
-    pub fn still_uses(&self, other: Held<'_>) -> bool {
-        let is_used =
-            |own: Instance<'_>| own.sources().len() > self.hashes.attachments(own).count();
-        self.model
-            .instances_of(other.class())
-            .any(|own| self.hashes.get(own) == other.hash() && is_used(own))
-    }
-
     /// An object's or a type's own.
     pub fn sets(&self, owner: Instance<'r>) -> impl Iterator<Item = Instance<'r>> {
         let defining = owner

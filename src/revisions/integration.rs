@@ -63,6 +63,7 @@ pub fn integrate(
     if given.is_none() {
         draft.recognise_materials(&edited);
     }
+    found.iter().for_each(|change| draft.edit_material_sets(change));
     draft.apply(&found);
     draft.adopt_loose_records(given.as_ref().unwrap_or(&whole), &edited);
     let unchanged = edited.objects.len() - found.iter().filter(|own| own.new.is_some()).count();

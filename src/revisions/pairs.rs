@@ -25,6 +25,14 @@ impl<'r> Held<'r> {
         Self { record, ..self }
     }
 
+    /// Whether it is another resource in the place of `earlier`, rather than that one edited: it was
+    /// there before, or that one is still in use.
+    pub fn replaces(self, earlier: Self) -> bool {
+        self.hash() != earlier.hash()
+            && (earlier.revision.uses().contains_key(&self.hash())
+                || self.revision.uses().get(&earlier.hash()) == Some(&true))
+    }
+
     pub fn references(self, attribute: &str) -> Vec<Self> {
         self.record.references(attribute).map(|own| self.beside(own)).collect()
     }

@@ -3,6 +3,7 @@
 use super::hashes::{Hashes, Kind, mix};
 use crate::ifc::{Instance, Model};
 use foldhash::{HashMap, HashSet};
+use std::sync::OnceLock;
 
 /// The same for one object in all revisions that were matched with each other.
 pub type Identity = u64;
@@ -17,6 +18,7 @@ pub struct Revision<'m> {
     marks: HashSet<u32>,
     /// For each placement, one of the products that it places, and the hash of them all.
     pub placed: HashMap<u32, (Identity, u64)>,
+    uses: OnceLock<HashMap<u64, bool>>,
 }
 
 impl<'m> Revision<'m> {
@@ -30,6 +32,7 @@ impl<'m> Revision<'m> {
             by_identity: HashMap::default(),
             marks: HashSet::default(),
             placed: HashMap::default(),
+            uses: OnceLock::new(),
         };
         revision.identify(&HashMap::default());
         revision
@@ -72,6 +75,20 @@ impl<'m> Revision<'m> {
 
     pub fn present(&self, identity: Identity) -> Option<Instance<'m>> {
         self.object(identity).filter(|&own| !self.is_marked(own))
+    }
+
+    /// For the hash of each resource, whether anything uses one. It is for after the matching.
+    pub fn uses(&self) -> &HashMap<u64, bool> {
+        self.uses.get_or_init(|| {
+            let mut uses = HashMap::default();
+            for record in
+                self.model.instances().filter(|&own| self.hashes.shape(own).kind == Kind::Resource)
+            {
+                let is_used = record.sources().len() > self.hashes.attachments(record).count();
+                *uses.entry(self.hashes.get(record)).or_default() |= is_used;
+            }
+            uses
+        })
     }
 
     pub fn is_object(&self, record: Instance<'_>) -> bool {

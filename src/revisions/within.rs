@@ -39,14 +39,13 @@ fn records_fit(three: [Held<'_>; 3], depth: usize) -> bool {
         super::hashes::of_set(hashes.attachments(own.record).map(|own| hashes.get(own)))
     });
     // Who picks another material has not edited this one.
-    let is_replaced =
-        |own: &Held<'_>| own.hash() != three[0].hash() && own.revision.still_uses(three[0]);
+    let is_replaced = || !three[0].is_unshared() && three.iter().any(|own| own.replaces(three[0]));
     agree(three.map(Held::hash))
         || (depth < MAX_DEPTH
             && three
                 .iter()
                 .all(|own| own.class() == entity.name && !own.revision.is_object(own.record))
-            && !(entity.is_a("IfcMaterial") && three.iter().any(is_replaced))
+            && !is_replaced()
             && (attached[0] == attached[1] || attached[0] == attached[2])
             && entity.attributes.iter().all(|own| attributes_fit(three, own.name, depth + 1)))
 }
@@ -74,9 +73,15 @@ fn members_fit([base, onto, new]: [Vec<Held<'_>>; 3], is_ordered: bool, depth: u
             MEMBERS_NAMES.iter().find_map(|name| attributes.text(name))
         }))
     });
-    let keeps_its_order = added.is_empty() && places[0].is_sorted();
+    // In a list, a member that has moved cannot be told from one that is new.
+    let stay_in_place =
+        || places.iter().all(|own| own.iter().copied().eq((0..base.len()).map(Some)));
     !base.is_empty()
-        && (keeps_its_order || (!is_ordered && added.is_disjoint(&also_added)))
+        && if is_ordered {
+            added.is_empty() && stay_in_place()
+        } else {
+            added.is_disjoint(&also_added)
+        }
         && (0..base.len()).all(|own| {
             let sides = places[0][own].zip(places[1][own]);
             sides.is_some_and(|(one, other)| records_fit([base[own], onto[one], new[other]], depth))

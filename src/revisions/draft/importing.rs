@@ -1,10 +1,11 @@
 //! Brings another revision's resources in, and uses those that the model already has.
 
+use super::members::Membership;
 use super::{Draft, Record};
 use crate::ifc::{Instance, Value};
 use crate::revisions::hashes::Kind;
 use crate::revisions::pairs::Held;
-use crate::revisions::revision::{Identity, Revision};
+use crate::revisions::revision::Revision;
 use crate::revisions::within::only_lacks;
 use crate::views;
 use foldhash::{HashMap, HashSet};
@@ -23,12 +24,6 @@ const UNSHARED: [&str; 10] = [
     "IfcShapeAspect",
     "IfcTaskTime",
 ];
-/// Each is one object's, in this attribute. An equal one beside it, or of another object, is another.
-const MEMBERS: [(&str, &[&str]); 3] = [
-    ("IfcGridAxis", &["UAxes", "VAxes", "WAxes"]),
-    ("IfcRepresentationMap", &["RepresentationMaps"]),
-    ("IfcAppliedValue", &["CostValues", "BaseCosts"]),
-];
 /// Worth having although no object uses them. Other loose records are tools' litter.
 const LIBRARY: [&str; 9] = [
     "IfcMaterial",
@@ -44,9 +39,6 @@ const LIBRARY: [&str; 9] = [
 
 /// A record of some revision.
 pub type Source = (*const Revision<'static>, u32);
-
-/// Its object, its hash, and how many equal ones stand before it.
-type Membership = (Identity, u64, usize);
 
 #[derive(Default)]
 pub struct Imports<'r> {
@@ -100,28 +92,6 @@ impl Held<'_> {
     pub fn is_unshared(self) -> bool {
         UNSHARED.iter().any(|own| self.record.is_a(own))
     }
-
-    pub fn membership(self) -> Option<Membership> {
-        let (record, revision) = (self.record, self.revision);
-        MEMBERS.iter().find(|own| record.is_a(own.0))?;
-        let users = record.sources().iter().map(|&own| record.model().at(own));
-        users.filter(|&own| revision.is_object(own)).find_map(|owner| {
-            let mut equals = self.equal_members(self.beside(owner));
-            Some((
-                revision.identity(owner),
-                self.hash(),
-                equals.position(|own| own.id() == record.id())?,
-            ))
-        })
-    }
-
-    /// Of an object in any revision.
-    fn equal_members(self, owner: Held<'_>) -> impl Iterator<Item = Instance<'_>> {
-        let lists = MEMBERS.iter().find(|own| self.record.is_a(own.0)).map_or(&[][..], |own| own.1);
-        let (members, hash) =
-            (lists.iter().flat_map(move |list| owner.record.references(list)), self.hash());
-        members.filter(move |&own| owner.revision.hashes.get(own) == hash)
-    }
 }
 
 impl<'r> Draft<'r> {
@@ -143,18 +113,6 @@ impl<'r> Draft<'r> {
             let id = self.next_id();
             self.imports.by_hash(target).entry(hash).or_insert(id);
             self.imports.by_source.insert(held.source(), id);
-            self.import_as(id, held);
-            id
-        })
-    }
-
-    fn import_member(&mut self, held: Held<'r>, membership: Membership) -> u64 {
-        let (owner, _, place) = membership;
-        let owner = self.target.object(owner).map(|own| self.stored(own));
-        let stored = owner.and_then(|own| held.equal_members(own).nth(place)).map(Instance::id);
-        self.imports.members.get(&membership).copied().or(stored).unwrap_or_else(|| {
-            let id = self.next_id();
-            self.imports.members.insert(membership, id);
             self.import_as(id, held);
             id
         })

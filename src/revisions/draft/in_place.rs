@@ -1,9 +1,9 @@
 //! The resources that change where they stand, so that users which the editor never saw follow.
 
 use super::Draft;
-use super::grafting::held;
+use super::grafting::{Three, held};
 use crate::ifc::Instance;
-use crate::revisions::edits::Change;
+use crate::revisions::edits::{Change, Edit};
 use crate::revisions::facts::Key;
 use crate::revisions::pairs::Held;
 
@@ -12,41 +12,66 @@ const MATERIAL_SETS: [&str; 3] =
     ["IfcMaterialLayerSet", "IfcMaterialProfileSet", "IfcMaterialConstituentSet"];
 
 impl<'r> Draft<'r> {
-    /// A quantity that a cost item refers to, and a type's layers or profiles.
-    pub(super) fn edit_in_place(&mut self, change: &Change<'r>) {
-        let Some(object) = self.target.object(change.identity) else { return };
-        let is_type = object.is_a("IfcTypeObject");
-        let mut edits = change
-            .edits
-            .iter()
-            .filter(|own| match own.key {
-                Key::Property(..) => true,
-                _ => is_type && own.key == MATERIAL && own.onto.is_none(),
-            })
-            .peekable();
-        let facts = edits.peek().map(|_| self.target.facts(object)).unwrap_or_default();
-        for edit in edits {
-            let sides = [facts.get(&edit.key), edit.old.as_ref(), edit.new.as_ref()].map(|fact| {
-                let [record] = held(fact)[..] else { return None };
-                if edit.key == MATERIAL {
-                    record.references("RelatingMaterial").pop()
-                } else {
-                    Some(record)
-                }
-            });
-            let [Some(stored), Some(given), Some(edited)] = sides else { continue };
-            let is_its_own = match edit.key {
-                Key::Property(..) => is_cited_property(stored.record),
-                _ => {
-                    is_set_of(stored.record, object)
-                        && !edited.revision.still_uses(given)
-                        && !self.imports.by_hash(self.target).contains_key(&edited.hash())
-                }
-            };
-            if is_its_own && stored.hash() == given.hash() && stored.class() == edited.class() {
+    /// Those that a cost item refers to.
+    pub(super) fn edit_cited_quantities(&mut self, change: &Change<'r>) {
+        let is_of_a_quantity = |edit: &Edit<'r>| matches!(held(edit.new.as_ref())[..], [own] if own.record.is_a("IfcPhysicalQuantity"));
+        for Three { stored, given, edited } in self.single_records(change, is_of_a_quantity) {
+            let is_cited = stored.record.sources().len() > 1 && stored.membership().is_some();
+            if is_cited
+                && stored.hash() == given.hash()
+                && stored.class() == edited.class()
+                && let Some(membership) = edited.membership()
+            {
+                self.imports.members.insert(membership, stored.record.id());
                 self.overwrite(stored, edited);
             }
         }
+    }
+
+    /// A type's own layers or profiles, for an editor who had only some of its occurrences.
+    pub fn edit_material_sets(&mut self, change: &Change<'r>) {
+        let object = self.target.object(change.identity);
+        let Some(object) = object.filter(|own| own.is_a("IfcTypeObject")) else { return };
+        for Three { stored, given, edited } in
+            self.single_records(change, |own| own.key == MATERIAL)
+        {
+            let sets = [stored, given, edited].map(|own| own.references("RelatingMaterial").pop());
+            let [Some(stored), Some(given), Some(edited)] = sets else { continue };
+            if !is_set_of(stored.record, object)
+                || stored.class() != edited.class()
+                || edited.replaces(given)
+            {
+                continue;
+            }
+            let id = stored.record.id();
+            self.imports.by_hash(self.target).insert(edited.hash(), id);
+            if stored.hash() == given.hash() {
+                self.overwrite(stored, edited);
+            } else {
+                let record = self.grafted_record(Three { stored, given, edited }, 0);
+                self.imports.grafted.insert([stored, given, edited].map(Held::hash), id);
+                self.put(id, record);
+            }
+        }
+    }
+
+    /// Of the chosen edits, those that are from one record to one record.
+    fn single_records(
+        &self,
+        change: &Change<'r>,
+        is_chosen: impl Fn(&Edit<'r>) -> bool,
+    ) -> Vec<Three<'r>> {
+        let mut edits = change.edits.iter().filter(|own| is_chosen(own)).peekable();
+        let object = edits.peek().and_then(|_| self.target.object(change.identity));
+        let facts = object.map(|own| self.target.facts(own)).unwrap_or_default();
+        let three = |edit: &Edit<'r>| {
+            let all = [facts.get(&edit.key), edit.old.as_ref(), edit.new.as_ref()].map(held);
+            let [&[stored], &[given], &[edited]] = all.each_ref().map(Vec::as_slice) else {
+                return None;
+            };
+            Some(Three { stored, given, edited })
+        };
+        edits.filter_map(three).collect()
     }
 
     fn overwrite(&mut self, stored: Held<'r>, edited: Held<'r>) {
@@ -54,22 +79,11 @@ impl<'r> Draft<'r> {
         if known.get(&stored.hash()) == Some(&id) {
             known.remove(&stored.hash());
         }
-        known.insert(edited.hash(), id);
         for attachment in self.target.hashes.attachments(stored.record) {
             self.leaving.entry(attachment.id()).or_default().insert(id);
         }
         self.import_as(id, edited);
     }
-}
-
-/// It is in one object's set alone, and something else refers to it too.
-fn is_cited_property(property: Instance<'_>) -> bool {
-    let users = property.sources().iter().map(|&own| property.model().at(own));
-    let (sets, others): (Vec<_>, Vec<_>) = users.partition(|own| own.property_list().is_some());
-    let [set] = sets[..] else { return false };
-    let owners =
-        set.across("IfcRelDefinesByProperties", "RelatingPropertyDefinition", "RelatedObjects");
-    !others.is_empty() && owners.chain(set.inverse("DefinesType")).nth(1).is_none()
 }
 
 /// Only that type and its occurrences have it.

@@ -4,6 +4,7 @@ mod grafting;
 mod importing;
 mod in_place;
 mod links;
+mod members;
 mod objects;
 mod properties;
 
@@ -81,7 +82,7 @@ impl<'r> Draft<'r> {
         self.create_objects(&edited);
         self.place_objects(&edited);
         self.edit_type_shapes(&edited);
-        edited.iter().for_each(|change| self.edit_in_place(change));
+        edited.iter().for_each(|change| self.edit_cited_quantities(change));
         for change in &edited {
             self.edit_attributes(change);
             self.edit_shapes(change);

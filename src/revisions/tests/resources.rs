@@ -37,10 +37,6 @@ fn with(replacements: &[(&str, &str)]) -> Model {
     edited(&base(), replacements)
 }
 
-fn wall_a() -> Value {
-    json!({ "select": { "name": "A" } })
-}
-
 #[test]
 fn edits_of_different_values_in_one_resource_merge_in_either_order() {
     let edits = [
@@ -89,11 +85,40 @@ fn both_may_add_to_a_set_but_not_rivals_nor_to_a_list() {
 }
 
 #[test]
+fn an_edit_does_not_land_on_what_another_version_has_put_in_its_place() {
+    let more = "#98=IFCMATERIAL('Concrete',$,$);#99=IFCMATERIALLAYER(#20,0.02,$,$,$,$,$);
+        #97=IFCRELASSOCIATESMATERIAL('0000000000000000000097',$,$,$,(#41),#98);";
+    let base = with(&[("((#21),", "((#21,#99),"), adding(more)]);
+    let insulation = adding("#96=IFCMATERIALLAYER($,0.03,$,$,$,$,$);");
+    for (ours, theirs) in [
+        (vec![("(#20,0.3,", "(#98,0.3,"), ("(#20,0.02,", "(#98,0.02,")], ("1800.", "1900.")),
+        (vec![("((#21,#99),", "((#96,#21),"), insulation], ("0.02,", "0.015,")),
+    ] {
+        let versions = [&edited(&base, &ours), &edited(&base, &[theirs])];
+        assert!(!merge(&base, &versions, &Resolutions::default()).unwrap().conflicts.is_empty());
+    }
+}
+
+#[test]
+fn quantities_that_become_equal_stay_one_for_each_object() {
+    let given = extracted(&base(), &json!({ "select": { "class": "IfcWall" } }));
+    let equal = [("5.5,", "5.,"), ("7.5,", "5.,")];
+    let integrated = sound(integrate(&base(), Some(&given), &edited(&given, &equal)).unwrap().file);
+    let joined = merged(&base(), &[&with(&[("5.5,", "7.5,")]), &with(&[("'Build'", "'Erect'")])]);
+    for outcome in [integrated, joined] {
+        assert!(line(&outcome, 37).ends_with("(#30,#31));"), "{}", line(&outcome, 37));
+        assert_eq!([32, 33].map(|set| line(&outcome, set)), [32, 33].map(|set| line(&base(), set)));
+    }
+}
+
+#[test]
 fn a_cost_item_and_a_types_other_occurrences_follow_an_edit_that_did_not_see_them() {
-    let (base, given) = (base(), extracted(&base(), &wall_a()));
-    for edit in [("5.5,", "6.5,"), ("0.3,", "0.4,")] {
-        let outcome = sound(integrate(&base, Some(&given), &edited(&given, &[edit])).unwrap().file);
-        assert_same(&outcome, &with(&[edit]));
+    for view in [json!({}), json!({ "dropPropertySets": "Common" })] {
+        let given = extracted(&base(), &json!({ "select": { "name": "A" }, "view": view }));
+        for edit in [("5.5,", "6.5,"), ("0.3,", "0.4,")] {
+            let outcome = integrate(&base(), Some(&given), &edited(&given, &[edit])).unwrap();
+            assert_same(&sound(outcome.file), &with(&[edit]));
+        }
     }
 }
 
