@@ -3,6 +3,7 @@
 use super::Plan;
 use crate::ifc::Instance;
 use crate::views::choice::bit;
+use foldhash::HashSet;
 use rayon::prelude::*;
 
 impl Plan<'_> {
@@ -14,21 +15,16 @@ impl Plan<'_> {
             !self.is_present(*record)
                 || self.cleared.of(*record) & self.roles.get(*record).irreplaceable != 0
         };
-        let forbidden = records.filter(|own| is_forbidden(own));
+        let mut forbidden: Vec<_> = records.filter(is_forbidden).map(Instance::position).collect();
         // A cost item can refer to a quantity past its set.
-        let with_members = forbidden.flat_map_iter(|record| {
-            let is_in_no_other_set = |member: &Instance<'_>| {
-                let holders = member.sources().iter().map(|&own| self.model.at(own));
-                holders.filter(|own| own.property_list().is_some()).all(|own| is_forbidden(&own))
-            };
-            record
-                .property_members()
-                .into_iter()
-                .flatten()
-                .filter(is_in_no_other_set)
-                .chain([record])
-        });
-        with_members.map(Instance::position).collect()
+        let members = forbidden.iter().filter_map(|&own| self.model.at(own).property_members());
+        let is_in_no_other_set = |member: &u32| {
+            let holders = self.model.at(*member).sources().iter().map(|&own| self.model.at(own));
+            holders.filter(|own| own.property_list().is_some()).all(|own| is_forbidden(&own))
+        };
+        let members: HashSet<_> = members.flatten().map(Instance::position).collect();
+        forbidden.extend(members.into_iter().filter(is_in_no_other_set));
+        forbidden
     }
 
     /// In rounds, so that a list of thousands is not checked again for each member that goes.
