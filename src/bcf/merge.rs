@@ -5,7 +5,7 @@
 //! that import is no change of the file's: it left with an export before we replaced it.
 
 use super::archive::conform;
-use super::{Action, Comment, Date, Event, Imported, Topic, Tracked, Version, Viewpoint};
+use super::{Action, Comment, Date, Event, Imported, Topic, Tracked, User, Version, Viewpoint};
 use serde::Serialize;
 use std::fmt::Write;
 
@@ -34,7 +34,7 @@ macro_rules! each_field {
         $visit!(description, replace);
         $visit!(index, replace);
         $visit!(labels, replace);
-        $visit!(reference_links, replace);
+        $visit!(reference_links, unite);
         $visit!(due_date, replace);
         $visit!(assigned_to, replace);
         $visit!(bim_snippet, replace);
@@ -72,12 +72,17 @@ pub fn topics(ours: &Topic, history: &[Event], theirs: &Topic, has_all_fields: b
     // A tool that keeps no dates hands back that of our export, which tells what its user saw.
     let saw_our_change = made_here().any(|event| Some(&event.date) == date);
     let (is_later, is_no_earlier) = (date > last_change(ours), date >= last_change(ours));
+    // Otherwise it was written as triples, with a history that we do not have.
+    let was_changed_here =
+        !set_since.is_empty() || matches!(ours.modified.author, Some(User::WebId(_)));
     let is_fresh = match base {
         Some(base) => date >= base.date.as_ref(),
-        None => is_no_earlier || (!set_since.is_empty() && date >= ours.created.date.as_ref()),
+        None => is_no_earlier || (was_changed_here && date >= ours.created.date.as_ref()),
     };
     let seen_until = base.and_then(|base| base.date.as_ref()).max(date.filter(|_| saw_our_change));
-    let replaced = states_replaced(ours, history, seen_until);
+    let replaced = states_before(ours, history, |event| {
+        (saw_our_change || !event.is_imported) && Some(&event.date) > seen_until
+    });
     let (present, replaced) = (as_files_have([ours.clone()]), as_files_have(replaced));
     let mut merged = Merged {
         topic: ours.clone(),
@@ -99,7 +104,9 @@ pub fn topics(ours: &Topic, history: &[Event], theirs: &Topic, has_all_fields: b
             let is_left_alone = !set_since.contains(&name)
                 && (is_as_imported(own) || (is_on_record && (base.is_none() || saw_our_change)));
             has_agreed |= own == other && base.is_some() && !is_as_imported(other);
-            if is_in(&present) || !(has_all_fields || fingerprint(other).is_some()) {
+            // Of the other fields nothing tells whether we had them when the file left.
+            let may_clear = has_all_fields && (is_on_record || base.is_some());
+            if is_in(&present) || !(may_clear || fingerprint(other).is_some()) {
             } else if is_in(&replaced) && is_later {
                 merged.outdated.push(name);
             } else if is_in(&replaced) {
@@ -128,14 +135,18 @@ pub fn topics(ours: &Topic, history: &[Event], theirs: &Topic, has_all_fields: b
     merged
 }
 
-/// What the topic was before each change that was made here after `date`.
-fn states_replaced(ours: &Topic, history: &[Event], date: Option<&Date>) -> Vec<Topic> {
+/// What the topic was before each of the chosen changes.
+fn states_before(
+    ours: &Topic,
+    history: &[Event],
+    is_chosen: impl Fn(&Event) -> bool,
+) -> Vec<Topic> {
     let mut events: Vec<_> = history.iter().collect();
     events.sort_by_key(|event| (event.is_a_change(), event.rank()));
     let (mut state, mut states) = (ours.clone(), Vec::new());
     Topic::default().actions_since(ours).iter().for_each(|action| action.apply(&mut state));
     for event in events {
-        if event.is_a_change() && !event.is_imported && Some(&event.date) > date {
+        if event.is_a_change() && is_chosen(event) {
             states.push(state.clone());
         }
         event.actions.iter().for_each(|action| action.apply(&mut state));

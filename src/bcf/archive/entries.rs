@@ -38,10 +38,8 @@ impl Entries {
     pub fn open(bytes: Bytes) -> Result<Self, ArchiveError> {
         let limit =
             (bytes.len() as u64 * MAX_EXPANSION).clamp(ALWAYS_ALLOWED_BYTES, MAX_UNPACKED_BYTES);
-        let damaged = |error| {
-            ArchiveError::Damaged(format!(
-                "a BCF file is a zip archive; this is none, or is cut off: {error}"
-            ))
+        let damaged = |_| {
+            ArchiveError::Damaged("a BCF file is a zip archive; this is none, or is cut off".into())
         };
         let mut zip = ZipArchive::new(Cursor::new(bytes)).map_err(damaged)?;
         if zip.len() > MAX_ENTRIES {

@@ -136,6 +136,27 @@ fn a_file_with_the_date_of_our_export_changes_what_we_have_not_changed_since() {
 }
 
 #[test]
+fn a_change_that_has_no_event_is_neither_lost_nor_in_the_way() {
+    let exported = Topic { index: None, ..with_history(&[]).0.remove(0) };
+    let mut ours = changed(exported.clone(), "2026-03-05", |topic| topic.index = Some(7));
+    ours.modified.author = Some(User::WebId("https://pod.test/ada#me".into()));
+    for day in ["2026-03-04", "2026-03-06"] {
+        let theirs = changed(exported.clone(), day, |topic| topic.topic_status = None);
+        assert_eq!(merge(&ours, &theirs).taken, ["topic_status"], "{day}");
+    }
+}
+
+#[test]
+fn our_untouched_export_does_not_undo_the_import_of_an_edited_copy() {
+    let (states, mut history) = with_history(&["Active"]);
+    let closed = Topic { topic_status: Some("Closed".into()), ..states[1].clone() };
+    let ours = merge::topics(&states[1], &history, &closed, true).topic;
+    let (date, actions) = (date("2026-03-09").unwrap(), ours.actions_since(&states[1]));
+    history.push(Event { date, actions, is_imported: true, ..history[0].clone() });
+    assert!(!merge::topics(&ours, &history, &states[1], true).is_changed);
+}
+
+#[test]
 fn partners_changes_give_the_same_topic_in_any_order_even_within_one_millisecond() {
     let change = |(day, status): (&str, &str)| {
         let actions = vec![Action { kind: "status_updated".into(), value: Some(status.into()) }];

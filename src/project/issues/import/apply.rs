@@ -82,7 +82,10 @@ impl Target {
         let (held, history) = (view.as_last_changed(topic), view.history(topic).cloned());
         // The file has these under other locations, so they cannot be compared.
         let (bim_snippet, attachments) = (held.bim_snippet.clone(), held.attachments.clone());
-        let theirs = Topic { bim_snippet, attachments, ..prepared.issue.topic.clone() };
+        let theirs = prepared.dated_against(
+            &held,
+            Topic { bim_snippet, attachments, ..prepared.issue.topic.clone() },
+        );
         let merged =
             merge::topics(&held, &Vec::from_iter(history), &theirs, prepared.has_all_fields);
         let (asked, closed) = view.change_by_file(topic, &merged);
@@ -164,6 +167,7 @@ impl Application<'_> {
         if let Some(mut ours) = self.writer.open::<Topic>(&target.folder.topic)? {
             edit.require(Modes::READ, &ours.resource.path)?;
             ours.note_last_change();
+            let theirs = self.prepared.dated_against(&ours.value, theirs);
             let merged =
                 merge::topics(&ours.value, &ours.history, &theirs, self.prepared.has_all_fields);
             self.report.warnings.extend(warnings_of(&merged));

@@ -2,7 +2,9 @@
 
 use super::report::TopicReport;
 use crate::bcf::archive::{Archive, ArchiveError, Folder};
-use crate::bcf::{Date, Directory, Document, Extensions, Guid, Issue, List, Stamp, User, media};
+use crate::bcf::{
+    Date, Directory, Document, Extensions, Guid, Issue, List, Stamp, Topic, User, media,
+};
 use crate::pod::{PodError, Pods};
 use crate::project::issues::StoredFile;
 use crate::project::issues::documents::Listed;
@@ -219,5 +221,17 @@ fn assume_creations(issue: &mut Issue, warnings: &mut Vec<String>) {
                 "{what} has no creation {field}; where one is needed, {value} is assumed"
             ));
         }
+    }
+}
+
+impl Prepared {
+    /// A topic of BCF 1.0 has no date. Against one that has, it is as new as the comment that gave its status.
+    pub fn dated_against(&self, ours: &Topic, mut theirs: Topic) -> Topic {
+        let has_no_date = theirs.created.date.is_none() && theirs.modified.date.is_none();
+        if has_no_date && !self.has_all_fields && ours.created.date.is_some() {
+            theirs.modified.date =
+                self.issue.comments.iter().filter_map(|own| own.created.date.clone()).max();
+        }
+        theirs
     }
 }

@@ -165,6 +165,21 @@ fn an_export_takes_a_filter_and_can_be_csv() {
 }
 
 #[test]
+fn a_comment_in_the_first_version_closes_a_topic_that_came_in_a_later_one() {
+    let server = Server::with_project();
+    server.office.import(&files(MARKUP));
+    let markup = format!(
+        "<Markup><Topic Guid='{GUID}'><Title>T</Title></Topic>
+        <Comment Guid='cccccccc-0000-4000-8000-000000000009'><VerbalStatus>Closed</VerbalStatus>
+        <Date>2026-04-01T10:00:00</Date><Author>Site</Author><Comment>Done</Comment></Comment></Markup>"
+    );
+    let file = vec![(format!("{GUID}/markup.bcf"), markup.into_bytes())];
+    server.office.import(&file);
+    assert_eq!(server.office.bcf("3.0").get(&format!("/topics/{GUID}"))["topic_status"], "Closed");
+    assert_eq!(outcomes(&server.office.import(&file)), [0, 0, 1, 0]);
+}
+
+#[test]
 fn a_file_from_before_our_change_does_not_undo_it() {
     let server = Server::with_project();
     server.office.import(&files(MARKUP));
