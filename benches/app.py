@@ -57,7 +57,7 @@ def report_list(page: Page, start: str, project: Project) -> None:
         shown(newest[50 * (101 + 2 * run)].title)
         turning.append(time.perf_counter() - began)
         began = time.perf_counter()
-        page.get_by_label("Title or number").fill(newest[run].title)
+        page.get_by_label("Words or number").fill(newest[run].title)
         shown(newest[run].title)
         searching.append(time.perf_counter() - began)
     for work, times in [("the next page", turning), ("a search by title", searching)]:

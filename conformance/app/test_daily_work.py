@@ -17,6 +17,7 @@ def test_versions_parts_and_a_conflict(office, house):
     office.open("models")
     office.upload("Drop IFC files", "notes.ifc", b"no model")
     expect(office.page.get_by_role("alert")).to_contain_text("not an IFC file")
+    assert "notes.ifc" not in office.pod.succeed("GET", PROJECT + "local/models/").text
     office.follow("house.ifc")
     office.page.get_by_label("View").select_option("Building services")
     part = office.download("Download part")

@@ -1,3 +1,5 @@
+import ifcopenshell
+import ifcopenshell.util.unit
 import pytest
 from conftest import PROJECT, ROOT
 from models import CORPUS
@@ -74,6 +76,62 @@ def test_a_snapshot_of_a_private_model_gets_a_warning_and_hiding_it_spares_its_t
     office.press("Save issue")
     expect(office.page.get_by_role("button", name="Viewpoint 1", pressed=True)).to_be_visible()
     assert office.pixels()["model"] > 0.1
+
+
+def test_a_hidden_private_model_leaves_no_trace_in_a_viewpoint_and_a_draft_is_kept(office):
+    office.put("private/models/other.ifc", (CORPUS / "ifc/merge_base.ifc").read_bytes())
+    office.open("3d")
+    office.sees("elements in 2 models")
+    office.page.get_by_role("checkbox", name="other.ifc").uncheck()
+    office.press("Raise an issue")
+    office.fill({"Title": "Half written"})
+    office.follow("Models")
+    office.follow("3D view")
+    office.press("Raise an issue")
+    expect(office.page.get_by_label("Title", exact=True)).to_have_value("Half written")
+    office.press("Save issue")
+    office.sees("Viewpoint 1")
+    route = f"{BCF}/topics/{office.page.url.split('/')[-1]}/viewpoints"
+    guid = office.pod.succeed("GET", route).json()[0]["guid"]
+    visibility = office.pod.succeed("GET", f"{route}/{guid}/visibility").json()["visibility"]
+    assert visibility["default_visibility"] and not visibility.get("exceptions")
+
+
+def test_a_model_shows_although_another_lies_on_a_national_grid(office):
+    far = ifcopenshell.open(CORPUS / "ifc/merge_base.ifc")
+    metre = 1 / ifcopenshell.util.unit.calculate_unit_scale(far)
+    place = far.createIfcCartesianPoint((512_000 * metre, 5_678_000 * metre, 0.0))
+    for placement in far.by_type("IfcLocalPlacement"):
+        if not placement.PlacementRelTo:
+            placement.RelativePlacement = far.createIfcAxis2Placement3D(place)
+    office.put("local/models/far.ifc", far.to_string())
+    office.open("3d")
+    office.sees("out of view: far.ifc")
+    assert office.pixels()["model"] > 0.1
+    office.page.get_by_role("checkbox", name="house.ifc").uncheck()
+    office.press("Fit")
+    assert office.pixels()["model"] > 0.02
+
+
+def test_a_viewpoint_finds_an_assembly_and_never_isolates_what_is_not_there(start):
+    office, stair = start(), "0wkEuT1wr1kOyafLY4v_O1"
+    office.put("local/models/duplex.ifc", (CORPUS / "ifc/Duplex_A_20110505.ifc").read_bytes())
+    for global_id, words, seen in [
+        (stair, "· 1 selected", "selected"),
+        ("0" * 22, "so all shows", "model"),
+    ]:
+        guid = office.pod.succeed("POST", f"{BCF}/topics", json={"title": "T"}).json()["guid"]
+        chosen, up = [{"ifc_guid": global_id}], {"x": 0, "y": 0, "z": 1}
+        camera = {"camera_view_point": {"x": -20, "y": -9, "z": 3}, "camera_up_vector": up}
+        camera |= {"camera_direction": {"x": 1, "y": 0, "z": 0}, "field_of_view": 45}
+        visibility = {"default_visibility": False, "exceptions": chosen}
+        viewpoint = {"perspective_camera": camera | {"aspect_ratio": 1}}
+        viewpoint["components"] = {"selection": chosen, "visibility": visibility}
+        office.pod.succeed("POST", f"{BCF}/topics/{guid}/viewpoints", json=viewpoint)
+        office.open(f"issues/{guid}")
+        office.sees(words)
+        expect(office.page.get_by_text("not found")).to_have_count(int(global_id != stair))
+        assert office.pixels()[seen] > 0.003
 
 
 def test_a_query_is_answered_downloaded_and_shown(office):

@@ -37,7 +37,8 @@ export function Issues({ project, query }: Work): VNode {
   const search = chosen.text && quoted(chosen.text.toLowerCase());
   const terms = [
     ...FIELDS.map((field) => chosen[field] && `${field} eq ${quoted(chosen[field])}`),
-    search && `(contains(tolower(title), ${search}) or tolower(server_assigned_id) eq ${search})`,
+    search &&
+      `(contains(tolower(title), ${search}) or contains(tolower(description), ${search}) or tolower(server_assigned_id) eq ${search})`,
   ].filter(Boolean);
   const selection = new URLSearchParams({
     $orderby: chosen.order || USUAL_ORDER,
@@ -106,7 +107,7 @@ export function Issues({ project, query }: Work): VNode {
           onInput={(event) => filter(event.currentTarget)}
           onSubmit={(event) => event.preventDefault()}
         >
-          <Field label="Title or number" name="text" type="search" value={chosen.text} />
+          <Field label="Words or number" name="text" type="search" value={chosen.text} />
           {choice("Status", "topic_status", extensions.value?.topic_status)}
           {choice("Type", "topic_type", extensions.value?.topic_type)}
           {choice("Priority", "priority", extensions.value?.priority)}

@@ -1,5 +1,6 @@
 import type { VNode } from "preact";
 import { useState } from "preact/hooks";
+import { Problem, remove, request, unlessMissing } from "../api/http.ts";
 import { type Progress, store } from "../api/jobs.ts";
 import {
   derivedJson,
@@ -38,6 +39,12 @@ export async function uploadModel(url: string, file: File, progress: Progress): 
     : "It is stored, but it is no model.";
 }
 
+/** A file that is no model must not stay where partners can read it. */
+async function removeUnlessRead(url: string): Promise<void> {
+  const linkedData = request(`${modelAt(url).derived}lbd`, { method: "HEAD" });
+  if (!(await linkedData.catch(unlessMissing))) await remove(url);
+}
+
 export function Models({ project, partners }: Work): VNode {
   const [workspace, setWorkspace] = useState("local");
   const own = useLoad(async () => withReports(project, await ownModels(project)), "", 2 * LIVE);
@@ -47,7 +54,11 @@ export function Models({ project, partners }: Work): VNode {
     const earlier = namesakes.find(isPrivate) ?? namesakes.find(() => workspace === "local");
     const url =
       earlier?.url ?? `${project.url}${workspace}/models/${encodeURIComponent(file.name)}`;
-    const outcome = await uploadModel(url, file, progress).finally(own.reload);
+    const takeBack = async (error: unknown): Promise<never> => {
+      if (!earlier && error instanceof Problem) await removeUnlessRead(url).catch(() => {});
+      throw error;
+    };
+    const outcome = await uploadModel(url, file, progress).catch(takeBack).finally(own.reload);
     return isPrivate(modelAt(url)) ? `${outcome} It is private.` : outcome;
   };
   return (

@@ -116,11 +116,7 @@ export function Projects({ me }: { me: Me }): VNode {
       >
         <Copyable text={me.webId} />
         <Fold summary="Join by the project's address">
-          <Form
-            isInline
-            submit="Join"
-            does={(entries) => join(entries.text("url").replace(/\/?$/, "/"))}
-          >
+          <Form isInline submit="Join" does={(entries) => join(accessPointAt(entries.text("url")))}>
             <Field
               label="Address"
               name="url"
@@ -132,6 +128,15 @@ export function Projects({ me }: { me: Me }): VNode {
       </Section>
     </div>
   );
+}
+
+/** People also copy the address of a page in the other office's app. */
+function accessPointAt(address: string): string {
+  if (!/^https?:\/\//i.test(address))
+    throw new Error("The address is like https://example.org/office/projects/house/.");
+  return address
+    .replace(/\/app\/#\/p\/([^/]+)\/([^/?]+).*/, "/$1/projects/$2")
+    .replace(/\/?$/, "/");
 }
 
 function idFor(name: string): string {

@@ -95,25 +95,47 @@ interface FormProps {
 
 function TopicForm({ project, topic, submit, does, cancel }: FormProps): VNode {
   const extensions = useLoad(() => getJson<Extensions>(`${project.bcf}/extensions`), "");
+  const draft = !topic.guid && `${project.bcf}/topics`;
+  const drafted = (name: string): object => (draft ? { draft: `${draft}#${name}` } : {});
+  const save = async (entries: Entries): Promise<void> => {
+    if (!entries.text("title")) throw new Error("Give the issue a title.");
+    await does(entries);
+  };
+  const giveUp = ({ currentTarget }: { currentTarget: HTMLButtonElement }): void => {
+    currentTarget.form?.reset();
+    cancel?.();
+  };
   return (
     <Loaded from={extensions}>
       {({ topic_type, topic_status, priority, users }) => (
         <Form
-          keeps
+          keeps={!draft}
           submit={submit}
-          does={does}
+          does={save}
           buttons={
             cancel && (
-              <button type="button" onClick={cancel}>
+              <button type="button" onClick={giveUp}>
                 Cancel
               </button>
             )
           }
         >
           <div class="wide">
-            <Field label="Title" name="title" value={topic.title} isRequired />
+            <Field
+              label="Title"
+              name="title"
+              value={topic.title}
+              isRequired
+              {...drafted("title")}
+            />
           </div>
-          <Field label="Description" name="description" type="lines" value={topic.description} />
+          <Field
+            label="Description"
+            name="description"
+            type="lines"
+            value={topic.description}
+            {...drafted("description")}
+          />
           <Choice
             label="Type"
             name="topic_type"

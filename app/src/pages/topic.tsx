@@ -15,6 +15,7 @@ import { LIVE, useAction, useLoad } from "../ui/hooks.ts";
 import { Empty, Facts, Fault, Fold, Loaded, Title } from "../ui/layout.tsx";
 import { go } from "../ui/route.ts";
 import { capitalised, moment } from "../ui/words.ts";
+import { capture, show } from "../viewer/viewpoints.ts";
 import { useScene, Viewport } from "../viewer/viewport.tsx";
 import type { Work } from "./project.tsx";
 import { EditTopic, Status } from "./topic-forms.tsx";
@@ -45,21 +46,19 @@ export function TopicPage(work: Work): VNode {
   const open = (viewpoint: StoredViewpoint | undefined): unknown =>
     viewpoint &&
     opening.run(async () => {
-      scene?.show({
-        ...viewpoint,
-        components: await componentsOf(`${route}/viewpoints/${viewpoint.guid}`),
-      });
+      const components = await componentsOf(`${route}/viewpoints/${viewpoint.guid}`);
+      if (scene) show(scene, { ...viewpoint, components });
       setCurrent(viewpoint.guid);
     });
   useEffect(() => {
     const first = parts.value?.[1][0];
     if (first) open(first);
-    else if (parts.value) scene?.show({});
+    else if (parts.value && scene) show(scene, {});
   }, [Boolean(parts.value)]);
   const comment = async (entries: Entries): Promise<void> => {
     const viewpoint =
       scene && entries.text("view")
-        ? await sendJson<StoredViewpoint>("POST", `${route}/viewpoints`, scene.capture())
+        ? await sendJson<StoredViewpoint>("POST", `${route}/viewpoints`, capture(scene))
         : undefined;
     await sendJson("POST", `${route}/comments`, {
       comment: entries.text("comment"),

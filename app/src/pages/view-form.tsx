@@ -64,6 +64,8 @@ export function viewFrom(entries: Entries, offices: string[]): object {
   ];
   if (value && !property) throw new Error("A value needs the name of its property.");
   if (offices.length && !partners.length) throw new Error("Choose at least one office.");
+  if (comparison.startsWith("at") && /^-?\d+(,\d|(\.\d+)?\s*[\p{L}%])/u.test(value))
+    throw new Error("Write a number such as 7.5, in metres or another SI unit, without that unit.");
   const typed =
     comparison !== "matches" && /^(true|false|-?(0|[1-9]\d*)(\.\d+)?)$/i.test(value)
       ? JSON.parse(value.toLowerCase())

@@ -6,6 +6,7 @@ import { counted } from "../ui/words.ts";
 import { takeRequest } from "../viewer/colouring.ts";
 import { ElementList, Filters } from "../viewer/filters.tsx";
 import { nothing, type Scene } from "../viewer/scene.ts";
+import { capture } from "../viewer/viewpoints.ts";
 import { useScene, Viewport } from "../viewer/viewport.tsx";
 import { ElementFacts } from "./element.tsx";
 import type { Work } from "./project.tsx";
@@ -52,7 +53,7 @@ export function Viewer(work: Work): VNode {
             {scene.privacyWarning && <p class="banner">{scene.privacyWarning}</p>}
             <NewTopic
               project={work.project}
-              viewpoint={() => scene.capture()}
+              viewpoint={() => capture(scene)}
               cancel={() => setRaising(false)}
             />
           </>

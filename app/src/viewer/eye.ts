@@ -13,11 +13,14 @@ import { OrbitControls } from "three/addons/controls/OrbitControls.js";
 import type { Camera, Vector, Viewpoint } from "../api/bcf.ts";
 
 const USUAL_FIELD_OF_VIEW: number = 45;
+const USUAL_PIVOT_METRES: number = 10;
 const ZOOM_KEYS: Record<string, number> = { "+": -200, "=": -200, "-": 200 };
 
 export class Eye {
   /** Until someone moves it, it follows the models as they arrive. */
   isPlaced: boolean = false;
+  /** It is as a viewpoint has put it. */
+  #isRestored: boolean = false;
   readonly #perspective: PerspectiveCamera = new PerspectiveCamera(USUAL_FIELD_OF_VIEW);
   readonly #parallel: OrthographicCamera = new OrthographicCamera();
   readonly #controls: OrbitControls;
@@ -31,7 +34,7 @@ export class Eye {
     this.#controls.listenToKeyEvents(canvas);
     this.#controls.addEventListener("change", onMove);
     this.#controls.addEventListener("start", () => {
-      this.isPlaced = true;
+      [this.isPlaced, this.#isRestored] = [true, false];
     });
     canvas.addEventListener("keydown", ({ key }) => {
       const { x, y, width, height } = canvas.getBoundingClientRect();
@@ -41,7 +44,7 @@ export class Eye {
         clientY: y + height / 2,
       };
       if (wheel.deltaY) canvas.dispatchEvent(new WheelEvent("wheel", wheel));
-      this.isPlaced ||= key.startsWith("Arrow");
+      if (key.startsWith("Arrow")) [this.isPlaced, this.#isRestored] = [true, false];
     });
   }
 
@@ -56,7 +59,11 @@ export class Eye {
     this.#perspective.aspect = aspect;
     [this.#parallel.left, this.#parallel.right] = [-aspect, aspect];
     this.camera.far = Math.max(depth + radius, 0) + 1;
-    this.camera.near = Math.max(depth - radius, this.camera.far / 10_000, 0.05);
+    // What it orbits around must show, however far the rest lies.
+    const nearest = Math.min(this.camera.far / 10_000, this.#controls.getDistance() / 100);
+    // A viewpoint may cut by where its camera stands. Once it is turned, that cut means nothing.
+    const seesBehind = this.camera === this.#parallel && !this.#isRestored;
+    this.camera.near = seesBehind ? depth - radius - 1 : Math.max(depth - radius, nearest, 0.05);
     this.camera.updateProjectionMatrix();
     this.camera.updateMatrixWorld();
   }
@@ -69,7 +76,7 @@ export class Eye {
     const offset = this.#direction().multiplyScalar(
       -Math.max(radius, 0.5) / Math.sin(Math.atan(half)),
     );
-    this.#perspective.fov = USUAL_FIELD_OF_VIEW;
+    [this.#perspective.fov, this.#isRestored] = [USUAL_FIELD_OF_VIEW, false];
     this.#look(this.#perspective, offset.add(center), center);
   }
 
@@ -82,17 +89,24 @@ export class Eye {
     if (Math.abs(direction.z) > 0.99999)
       direction.addScaledVector(camera.camera_up_vector, -1e-4 * direction.z).normalize();
     const sight = new Ray(new Vector3().copy(camera.camera_view_point), direction);
-    const ahead = subject.isEmpty()
-      ? 10
-      : subject.getCenter(new Vector3()).sub(sight.origin).dot(direction);
     this.#perspective.fov = MathUtils.clamp(camera.field_of_view || USUAL_FIELD_OF_VIEW, 1, 170);
     this.#parallel.zoom = 2 / (camera.view_to_world_scale || 10);
     this.#look(
       viewpoint.perspective_camera ? this.#perspective : this.#parallel,
       sight.origin,
-      sight.at(Math.max(ahead, 1), new Vector3()),
+      sight.at(USUAL_PIVOT_METRES, new Vector3()),
     );
+    this.#isRestored = true;
+    this.pivotAt(subject);
     return true;
+  }
+
+  /** For geometry that arrives after a viewpoint. The view stays as it is. */
+  pivotAt(subject: Box3): void {
+    if (!this.#isRestored || subject.isEmpty()) return;
+    const sight = new Ray(this.camera.position, this.#direction());
+    const ahead = subject.getCenter(new Vector3()).sub(sight.origin).dot(sight.direction);
+    sight.at(Math.max(ahead, 1), this.#controls.target);
   }
 
   capture(): Viewpoint {

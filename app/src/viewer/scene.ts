@@ -1,12 +1,12 @@
 // All offices' models of one project, with what is hidden, selected and coloured. It outlives the
 // pages that show it.
 
-import { type Box3, Plane, Vector3 } from "three";
-import type { Component, Viewpoint } from "../api/bcf.ts";
+import { Box3, Vector3 } from "three";
 import { isPrivate, type Model, modelsIn, ownModels } from "../api/models.ts";
 import type { Project } from "../api/projects.ts";
+import { Assemblies } from "./assemblies.ts";
 import type { Colouring } from "./colouring.ts";
-import { Look, MAX_PLANES } from "./paint.ts";
+import { Look } from "./paint.ts";
 import { type Element, type Host, ShownModel } from "./shown-model.ts";
 import { boxAround } from "./slices.ts";
 import { Stage } from "./stage.ts";
@@ -20,7 +20,8 @@ export interface Filter {
 }
 
 const SELECTED: number = 0x00b4ff;
-const MAX_COMPONENTS: number = 20_000;
+/** As when one model is georeferenced and another is not. No view shows both. */
+const FAR_APART_METRES: number = 20_000;
 let latest: Scene | undefined;
 
 export class Scene implements Host {
@@ -35,6 +36,16 @@ export class Scene implements Host {
   /** Whether all but the selection is faint. */
   isSeeThrough: boolean = false;
   isListed: boolean = false;
+  /** Whether all shows, because what was to show alone is in no model. */
+  lacksWhatIsIsolated: boolean = false;
+  /** The names of the models that show, but lie too far from the largest to be seen with it. */
+  farOff: string[] = [];
+  /** Around what shows of the others. */
+  #together: Box3 = new Box3();
+  /** With their parts. */
+  #exceptions: Set<string> = new Set();
+  #assemblies: Assemblies = new Assemblies();
+  #knowsAssemblies: boolean = false;
   #nextRefresh: number | undefined;
   #refreshPause: number = 0;
 
@@ -86,23 +97,28 @@ export class Scene implements Host {
         ),
       ),
     ]);
-    this.isListed = true;
+    if (!this.isListed) {
+      this.isListed = true;
+      this.#refresh();
+    }
     for (const listener of this.listeners) listener();
   }
 
   isVisible({ model, ifcClass, globalId }: Element): boolean {
-    const { models, classes, exceptions, isIsolating } = this.hidden;
+    const { models, classes, isIsolating } = this.hidden;
     return (
       !models.has(model.model.url) &&
       !classes.has(ifcClass) &&
-      exceptions.has(globalId) === isIsolating
+      (this.lacksWhatIsIsolated || this.#exceptions.has(globalId) === isIsolating)
     );
   }
 
-  /** Those that are in a model, once for each. */
+  /** Those that are in a model, once for each, and the parts of those that have no shape. */
   find(ids: Iterable<string>): Element[] {
     const models = [...this.models.values()];
-    return [...ids].flatMap((id) => models.flatMap((model) => model.elements.get(id) ?? []));
+    return [...this.#assemblies.withParts(ids)].flatMap((id) =>
+      models.flatMap((model) => model.elements.get(id) ?? []),
+    );
   }
 
   change(
@@ -110,15 +126,23 @@ export class Scene implements Host {
   ): void {
     Object.assign(this, changes);
     const groups = this.colouring?.groups.toReversed() ?? [];
-    const colours = new Map(groups.flatMap(({ ids, colour }) => ids.map((id) => [id, colour])));
+    const { exceptions, isIsolating } = this.hidden;
+    this.#learnAssemblies([...this.selection, ...exceptions, ...groups.flatMap(({ ids }) => ids)]);
+    const withParts = (ids: Iterable<string>): Set<string> => this.#assemblies.withParts(ids);
+    const selected = withParts(this.selection);
+    const colours = new Map(
+      groups.flatMap(({ ids, colour }) => [...withParts(ids)].map((id) => [id, colour])),
+    );
+    this.#exceptions = withParts(exceptions);
+    this.lacksWhatIsIsolated =
+      isIsolating && !this.isLoading && exceptions.size > 0 && !this.find(exceptions).length;
+    this.#measure();
     const isFading = this.isSeeThrough || Boolean(this.colouring?.isFading);
     this.stage.isFading = isFading;
     this.stage.paint.setLooks(this.elements.length, (number) => {
       const element = this.elements[number];
       if (!element || !this.isVisible(element)) return Look.hidden;
-      const colour = this.selection.has(element.globalId)
-        ? SELECTED
-        : colours.get(element.globalId);
+      const colour = selected.has(element.globalId) ? SELECTED : colours.get(element.globalId);
       if (colour !== undefined) return 256 * colour + Look.coloured;
       return isFading ? Look.faded : Look.natural;
     });
@@ -133,8 +157,8 @@ export class Scene implements Host {
       this.#refreshPause = this.isLoading
         ? Math.min(2 * this.#refreshPause + (this.elements.length && 150), 3000)
         : 0;
-      if (!this.stage.eye.isPlaced) this.stage.eye.fit(this.#subject());
-      this.change();
+      this.#knowsAssemblies = false;
+      this.#refresh();
     };
     if (this.isLoading && this.#nextRefresh !== undefined) return;
     clearTimeout(this.#nextRefresh);
@@ -154,80 +178,51 @@ export class Scene implements Host {
 
   /** On the selection, or else on all that shows. */
   fit(): void {
-    this.stage.eye.fit(this.#subject());
+    this.stage.eye.fit(this.subject());
   }
 
-  show(viewpoint: Viewpoint): void {
-    const ids = (components: Component[] | null | undefined): string[] =>
-      components?.flatMap((own) => own.ifc_guid ?? []) ?? [];
-    const { selection, coloring, visibility } = viewpoint.components ?? {};
-    const groups = coloring?.map((own) => ({
-      label: "",
-      colour: Number.parseInt(own.color.slice(-6), 16) || 0,
-      ids: ids(own.components),
-    }));
-    const planes = viewpoint.clipping_planes?.slice(0, MAX_PLANES) ?? [];
-    this.stage.planes = planes.map((own) =>
-      new Plane().setFromNormalAndCoplanarPoint(
-        new Vector3().copy(own.direction).normalize(),
-        new Vector3().copy(own.location),
-      ),
-    );
-    this.change({
-      selection: new Set(ids(selection)),
-      hidden: {
-        ...nothing(),
-        exceptions: new Set(ids(visibility?.exceptions)),
-        isIsolating:
-          visibility?.default_visibility === false && ids(visibility.exceptions).length > 0,
-      },
-      colouring: groups?.length
-        ? { title: "The viewpoint's colours", groups, isFading: false }
-        : undefined,
-      isSeeThrough: false,
-    });
-    this.stage.eye.isPlaced = this.stage.eye.restore(viewpoint, this.#subject());
-    if (!this.stage.eye.isPlaced) this.fit();
-  }
-
-  capture(): Viewpoint {
-    const components = (ids: Iterable<string>): Component[] =>
-      [...new Set(ids)].slice(0, MAX_COMPONENTS).map((id) => ({ ifc_guid: id }));
-    const elements = this.elements.filter((own) => own !== undefined);
-    // Several models may have one GlobalId, and it shows if any of them does.
-    const shown = new Set(elements.filter((own) => this.isVisible(own)).map((own) => own.globalId));
-    const hidden = new Set(elements.map((own) => own.globalId).filter((id) => !shown.has(id)));
-    const isMostlyShown = shown.size >= hidden.size;
-    const coloring = this.colouring?.groups.map((own) => ({
-      color: own.colour.toString(16).padStart(6, "0"),
-      components: components(own.ids),
-    }));
-    const snapshot = { snapshot_type: "png", snapshot_data: this.stage.snapshot() };
-    return {
-      ...this.stage.eye.capture(),
-      snapshot,
-      clipping_planes: this.stage.planes.map((plane) => ({
-        location: { ...plane.coplanarPoint(new Vector3()) },
-        direction: { ...plane.normal },
-      })),
-      components: {
-        selection: components(this.selection),
-        coloring: coloring ?? [],
-        visibility: {
-          default_visibility: isMostlyShown,
-          exceptions: components(isMostlyShown ? hidden : shown),
-        },
-      },
-    };
-  }
-
-  #subject(): Box3 {
+  subject(): Box3 {
     const selected = boxAround(this.find(this.selection));
-    return selected.isEmpty()
-      ? boxAround(
-          this.elements.filter((own): own is Element => own !== undefined && this.isVisible(own)),
-        )
-      : selected;
+    return selected.isEmpty() ? this.#together : selected;
+  }
+
+  #refresh(): void {
+    this.change();
+    if (this.stage.eye.isPlaced) this.stage.eye.pivotAt(this.subject());
+    else this.fit();
+  }
+
+  /** Only once something is asked for that has no shape. */
+  #learnAssemblies(wanted: string[]): void {
+    const models = [...this.models.values()];
+    const hasShape = (id: string): boolean => models.some(({ elements }) => elements.has(id));
+    if (this.#knowsAssemblies || this.isLoading || wanted.every(hasShape)) return;
+    this.#knowsAssemblies = true;
+    Assemblies.load(this.project, hasShape).then(
+      (found) => {
+        this.#assemblies = found;
+        this.#refresh();
+      },
+      // Then they are told as not found.
+      () => {},
+    );
+  }
+
+  #measure(): void {
+    const shown = [...this.models.values()]
+      .map(({ model, elements }) => {
+        const visible = [...elements.values()].filter((own) => this.isVisible(own));
+        return { name: model.name, count: visible.length, box: boxAround(visible) };
+      })
+      .filter(({ count }) => count)
+      .sort((one, other) => other.count - one.count);
+    [this.#together, this.stage.inSight, this.farOff] = [new Box3(), new Box3(), []];
+    for (const { name, box } of shown) {
+      const distance = shown[0]?.box.distanceToPoint(box.getCenter(new Vector3())) ?? 0;
+      if (distance > FAR_APART_METRES) this.farOff.push(name);
+      else this.#together.union(box);
+      this.stage.inSight.union(box);
+    }
   }
 
   #keep(isKept: (model: Model) => boolean): void {

@@ -30,6 +30,8 @@ export class Stage {
   readonly paint: Paint = new Paint();
   readonly eye: Eye = new Eye(this.canvas, () => this.invalidate());
   bounds: Box3 = new Box3();
+  /** Around what is not hidden. */
+  inSight: Box3 = new Box3();
   planes: Plane[] = [];
   /** Then any triangle may be see-through. */
   isFading: boolean = false;
@@ -132,7 +134,7 @@ export class Stage {
     );
     if (width !== this.canvas.width || height !== this.canvas.height)
       this.#renderer.setSize(width, height, false);
-    this.eye.prepare(width / height, this.bounds);
+    this.eye.prepare(width / height, this.inSight);
     this.paint.setPlanes(this.planes, this.eye.camera.matrixWorldInverse);
     for (const { clear, opaqueCount } of this.#drawn) {
       clear.geometry.setDrawRange(this.isFading ? 0 : opaqueCount, Number.POSITIVE_INFINITY);

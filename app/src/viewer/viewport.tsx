@@ -112,12 +112,14 @@ function state(scene: Scene): string {
     return models.length
       ? "No model has geometry yet."
       : "There is no model yet. Add one under Models.";
-  const found = new Set(scene.find(scene.selection).map((own) => own.globalId)).size;
+  const found = [...scene.selection].filter((id) => scene.find([id]).length).length;
   const absent = scene.selection.size - found;
   return [
     `${counted(elements, "element")} in ${counted(models.length, "model")}`,
     found && `${found.toLocaleString()} selected`,
     absent && `${counted(absent, "selected element")} not found`,
+    scene.lacksWhatIsIsolated && "What was to show alone is in no model, so all shows",
+    scene.farOff.length && `Far from the rest, so out of view: ${scene.farOff.join(", ")}`,
   ]
     .filter(Boolean)
     .join(" · ");
@@ -179,6 +181,7 @@ function Legend({ scene }: { scene: Scene }): VNode | null {
           <span key={label}>
             <i style={{ background: `#${colour.toString(16).padStart(6, "0")}` }} /> {label}:{" "}
             {ids.length.toLocaleString()}
+            {!scene.isLoading && ids.length > 0 && !scene.find(ids).length && ", with no shape"}
           </span>
         ))}
       <button type="button" onClick={() => scene.change({ colouring: undefined })}>

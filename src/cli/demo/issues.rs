@@ -26,7 +26,7 @@ pub async fn raise([architect, hvac, structure]: [&Office; 3]) -> Outcome {
     answer(architect, &question, "No, it spans from slab to slab.", "Resolved").await
 }
 
-/// With a viewpoint that looks at `place` from the south.
+/// With a viewpoint that looks at `place` from the south, and hides what would be in the way.
 async fn topic(
     office: &Office,
     mut topic: Value,
@@ -36,6 +36,7 @@ async fn topic(
     topic["topic_status"] = "Open".into();
     let topic = office.call(Method::POST, "/topics", topic).await?;
     let vector = |x: f64, y: f64, z: f64| json!({ "x": x, "y": y, "z": z });
+    let selected = Vec::from_iter(selected.iter().map(|id| json!({ "ifc_guid": id })));
     let viewpoint = json!({
         "perspective_camera": {
             "camera_view_point": vector(x, y - 3.0, z + 1.0),
@@ -44,7 +45,10 @@ async fn topic(
             "field_of_view": 60.0,
             "aspect_ratio": 1.5,
         },
-        "components": { "selection": selected.iter().map(|id| json!({ "ifc_guid": id })).collect::<Vec<_>>() },
+        "components": {
+            "selection": [selected[0]],
+            "visibility": { "default_visibility": false, "exceptions": selected },
+        },
     });
     office
         .call(Method::POST, &format!("{}/viewpoints", route(&topic)), viewpoint)
