@@ -127,8 +127,9 @@ impl<'r> Revision<'r> {
             let (class, hash) = (link.entity().map_or("", |own| own.name), self.hashes.get(link));
             let ends =
                 Some(of_set(self.ends(link).map(|own| self.identity(own)))).filter(|&own| own != 0);
+            let far_side = || ends.or_else(|| classification_of(link)).unwrap_or(hash);
             add(
-                Key::Link(class, if EXCLUSIVE.contains(&class) { 0 } else { ends.unwrap_or(hash) }),
+                Key::Link(class, if EXCLUSIVE.contains(&class) { 0 } else { far_side() }),
                 hash,
                 Some(link),
             );
@@ -253,6 +254,13 @@ impl<'r> Fact<'r> {
             .map(|own| self.revision.identity(own))
             .collect()
     }
+}
+
+/// A reference is the same one while its system and its code are.
+fn classification_of(link: Instance<'_>) -> Option<u64> {
+    let reference = link.reference("RelatingClassification")?;
+    let system = reference.classification_system().unwrap_or_default();
+    Some(mix(of_text(&system), of_text(&reference.classification_code()?)))
 }
 
 pub fn name_of(record: Instance<'_>) -> Cow<'_, str> {

@@ -8,6 +8,7 @@ use super::draft::Draft;
 use super::edits::{Change, Edit, changes};
 use super::facts::{Fact, Key, set_name};
 use super::matching::{Scope, match_with};
+use super::renaming::use_the_models_names;
 use super::revision::Revision;
 use super::{describe, fit, within};
 use crate::ifc::{Instance, Model};
@@ -66,6 +67,7 @@ pub fn integrate(
     found.iter().for_each(|change| draft.edit_material_sets(change));
     draft.apply(&found);
     draft.adopt_loose_records(given.as_ref().unwrap_or(&whole), &edited);
+    warnings.extend(std::mem::take(&mut draft.warnings));
     let unchanged = edited.objects.len() - found.iter().filter(|own| own.new.is_some()).count();
     Ok(Integrated {
         file: draft.finish()?,
@@ -80,6 +82,7 @@ fn against_given<'r>(
     warnings: &mut Vec<String>,
 ) -> Vec<Change<'r>> {
     let mut found = changes(given, edited);
+    found.iter_mut().for_each(|change| use_the_models_names(change, whole));
     // An object from outside the view is not new, so it is judged as without a view.
     if found.iter().any(|own| own.old.is_none() && whole.object(own.identity).is_some()) {
         found.retain(|own| own.old.is_some() || whole.object(own.identity).is_none());

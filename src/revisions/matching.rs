@@ -45,7 +45,7 @@ enum Use {
 }
 
 /// By falling weight. The first of each kind compare qualified hashes, the later ones simple hashes.
-const EVIDENCE: [(Use, &[Clue]); 17] = {
+const EVIDENCE: [(Use, &[Clue]); 19] = {
     use Clue::*;
     [
         (Use::Unique, &[GlobalId, Data, Place, Shape, Parent]),
@@ -64,7 +64,9 @@ const EVIDENCE: [(Use, &[Clue]); 17] = {
         (Use::Unstable, &[Name, Shape, Parent]),
         (Use::Unstable, &[Place, Shape]),
         (Use::Unstable, &[Name, Parent]),
+        (Use::Unstable, &[Name, Shape, Data]),
         (Use::Nearest, &[Name, Parent]),
+        (Use::Nearest, &[Name, Shape, Data]),
     ]
 };
 /// The first of the evidence: those that sort out a GlobalId which is used twice.
@@ -140,6 +142,7 @@ fn pair<'m>(
 
 fn grow(sides: &mut [Side<'_>; 2], old: &Revision<'_>, evidence: &[(Use, &[Clue])]) {
     let mut unstable = HashSet::default();
+    let (kept_their_ids, mut reidentified) = (sides[0].paired.len(), 0);
     let is_strong = |own: &&(Use, &[Clue])| matches!(own.0, Use::Unique | Use::Abstract);
     let (strong, weak): (Vec<_>, Vec<_>) = evidence.iter().partition(is_strong);
     for _ in 0..MAX_ROUNDS {
@@ -148,6 +151,11 @@ fn grow(sides: &mut [Side<'_>; 2], old: &Revision<'_>, evidence: &[(Use, &[Clue]
             for &(first, second) in &found {
                 pair(sides, old, first, second);
                 unstable.extend((!clues.contains(&Clue::GlobalId)).then(|| class_of(first)));
+            }
+            reidentified += if clues.contains(&Clue::GlobalId) { 0 } else { found.len() };
+            // An exporter that has replaced most has not spared a class with a single object.
+            if reidentified > kept_their_ids {
+                unstable.extend(sides[0].open.iter().map(|own| class_of(own.object)));
             }
             sides.iter_mut().for_each(|side| {
                 side.open.retain(|own| !side.paired.contains_key(&own.object.position()))

@@ -86,6 +86,10 @@ pub fn merge(
         .extend(versions.iter().filter_map(|own| fit::unknown_records(own)).take(1));
     if outcome.conflicts.is_empty() {
         let mut draft = Draft::new(&base);
+        // An occurrence whose material was settled by hand must not follow its type's.
+        if outcome.resolved.is_empty() {
+            agreed.iter().for_each(|change| draft.edit_material_sets(change));
+        }
         draft.apply(&agreed);
         revisions.iter().for_each(|own| draft.adopt_loose_records(&base, own));
         outcome.file = draft.finish()?;

@@ -20,6 +20,7 @@ mod matching;
 mod merging;
 mod pairs;
 mod portable;
+mod renaming;
 mod revision;
 mod within;
 

@@ -49,7 +49,7 @@ impl<'r> Held<'r> {
 }
 
 /// For each of `new`, the place of its partner in `old`: one with its GlobalId, else an equal one,
-/// else one with the same own values, else the next of its class.
+/// at its own place if it can be, else one with the same own values, else the next of its class.
 pub fn partners(old: &[Held<'_>], new: &[Held<'_>]) -> Vec<Option<usize>> {
     let simple = |own: Held<'_>| own.revision.hashes.simple[own.record.position() as usize];
     let class = |own: Held<'_>| super::hashes::of_text(own.class());
@@ -61,6 +61,12 @@ pub fn partners(old: &[Held<'_>], new: &[Held<'_>]) -> Vec<Option<usize>> {
             own.hash()
         }
     };
+    // The outer layers of a wall are often equal, and an edit of one must not move the other.
+    if old.len() == new.len() {
+        for place in (0..old.len()).filter(|&own| global_id(old[own]) == global_id(new[own])) {
+            (found[place], is_taken[place]) = (Some(place), true);
+        }
+    }
     for clue in [&global_id as &dyn Fn(Held<'_>) -> u64, &|own| own.hash(), &simple, &class] {
         let mut open = HashMap::<u64, VecDeque<usize>>::default();
         (0..old.len())

@@ -1,11 +1,10 @@
 //! Reintegration within a resource: the user's edit lands, and what the view or the mapping had taken
 //! out of the same resource comes back.
 
-use super::{Draft, Record};
+use super::{Draft, Record, mapped};
 use crate::ifc::Value;
 use crate::revisions::facts::Fact;
 use crate::revisions::pairs::{Held, partners};
-use foldhash::HashSet;
 
 const MAX_DEPTH: usize = 32;
 
@@ -34,7 +33,10 @@ impl<'r> Draft<'r> {
         edited: &[Held<'r>],
         depth: usize,
     ) -> Vec<u64> {
-        let (origins, mut is_seen) = (partners(stored, given), vec![false; stored.len()]);
+        let (given, edited) =
+            (&mapped::unwrapped(given, stored), &mapped::unwrapped(edited, stored));
+        let (mut origins, mut is_seen) = (partners(stored, given), vec![false; stored.len()]);
+        mapped::add_origins(&mut origins, stored, given);
         origins.iter().flatten().for_each(|&own| is_seen[own] = true);
         // A mapping may have changed a member's class, and then it is no unseen one.
         let mut replaced = origins.iter().filter(|own| own.is_none()).count();
@@ -54,38 +56,55 @@ impl<'r> Draft<'r> {
         ids
     }
 
-    fn graft(&mut self, three: Three<'r>, depth: usize) -> u64 {
+    pub(super) fn graft(&mut self, three: Three<'r>, depth: usize) -> u64 {
         let Three { stored, given, edited } = three;
         let hashes = [stored, given, edited].map(Held::hash);
         if hashes[1] == hashes[2] {
             return self.import(stored);
         } else if hashes[0] == hashes[1]
-            || depth == MAX_DEPTH
+            || depth >= MAX_DEPTH
             || edited.revision.is_object(edited.record)
             || edited.record.is_a("IfcObjectPlacement")
         {
             return self.import(edited);
         } else if let Some(&known) = self.imports.grafted.get(&hashes) {
             return known;
+        } else if stored.class() != given.class()
+            && let Some(id) = self.graft_across_classes(three, depth)
+        {
+            return id;
         }
         let record = self.grafted_record(three, depth + 1);
         let id = self.add(record);
-        let [stored, given, edited] = [stored, given, edited].map(|own| {
-            own.revision
-                .hashes
-                .attachments(own.record)
-                .map(|record| own.beside(record))
-                .collect::<Vec<_>>()
-        });
-        let [seen, kept] =
-            [&given, &edited].map(|all| all.iter().map(|own| own.hash()).collect::<HashSet<_>>());
-        let staying =
-            stored.iter().filter(|own| !seen.contains(&own.hash()) || kept.contains(&own.hash()));
-        staying
-            .chain(edited.iter().filter(|own| !seen.contains(&own.hash())))
-            .for_each(|&own| _ = self.attach(own, id));
+        self.graft_attachments(three, id, depth + 1);
         self.imports.grafted.extend((!three.stored.is_unshared()).then_some((hashes, id)));
         id
+    }
+
+    fn graft_attachments(&mut self, three: Three<'r>, subject: u64, depth: usize) {
+        let [stored, given, edited] = [three.stored, three.given, three.edited].map(|own| {
+            Vec::from_iter(
+                own.revision.hashes.attachments(own.record).map(|record| own.beside(record)),
+            )
+        });
+        let origins = partners(&stored, &given);
+        let unseen = (0..stored.len()).filter(|&own| !origins.contains(&Some(own)));
+        unseen.for_each(|own| _ = self.attach(stored[own], subject));
+        for (&edited, before) in edited.iter().zip(partners(&given, &edited)) {
+            match before.map(|own| (origins[own].map(|own| stored[own]), given[own])) {
+                // The mapping made it, or another version has removed it.
+                Some((None, given)) if given.hash() == edited.hash() => {}
+                Some((Some(stored), given)) if given.hash() == edited.hash() => {
+                    _ = self.attach(stored, subject)
+                }
+                Some((Some(stored), given)) if given.hash() != stored.hash() => {
+                    let record = self.grafted_record(Three { stored, given, edited }, depth);
+                    let id = self.add(record);
+                    self.join(id, subject);
+                }
+                _ => _ = self.attach(edited, subject),
+            }
+        }
     }
 
     /// The stored record with the user's edits, and without any subjects.

@@ -28,12 +28,12 @@ impl<'r> Draft<'r> {
         }
     }
 
-    /// A type's own layers or profiles, for an editor who had only some of its occurrences.
+    /// A type's own layers or profiles, also for the occurrences that the editor did not have.
     pub fn edit_material_sets(&mut self, change: &Change<'r>) {
         let object = self.target.object(change.identity);
         let Some(object) = object.filter(|own| own.is_a("IfcTypeObject")) else { return };
         for Three { stored, given, edited } in
-            self.single_records(change, |own| own.key == MATERIAL)
+            self.single_records(change, |own| own.key == MATERIAL && own.onto.is_none())
         {
             let sets = [stored, given, edited].map(|own| own.references("RelatingMaterial").pop());
             let [Some(stored), Some(given), Some(edited)] = sets else { continue };

@@ -4,6 +4,7 @@ mod grafting;
 mod importing;
 mod in_place;
 mod links;
+mod mapped;
 mod members;
 mod objects;
 mod properties;
@@ -19,7 +20,7 @@ use crate::text::Refusal;
 use crate::views;
 use foldhash::{HashMap, HashSet};
 use std::borrow::Cow;
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 #[derive(Clone)]
 struct Record<'r> {
@@ -42,6 +43,7 @@ pub struct Draft<'r> {
     orders: HashMap<u64, Vec<u64>>,
     loose: Vec<u64>,
     imports: importing::Imports<'r>,
+    pub warnings: BTreeSet<String>,
 }
 
 impl<'r> Record<'r> {
@@ -73,6 +75,7 @@ impl<'r> Draft<'r> {
             orders: HashMap::default(),
             loose: views::loose_records(target.model).into_iter().map(Instance::id).collect(),
             imports: importing::Imports::default(),
+            warnings: BTreeSet::new(),
         }
     }
 

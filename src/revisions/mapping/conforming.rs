@@ -99,7 +99,7 @@ impl<'m> Run<'m> {
     fn typed(&self, value: Value<'m>, select: &str, is_whole: &mut bool) -> Option<Value<'m>> {
         let source = self.model.schema();
         let own = match &value {
-            Value::Typed(name, _) => source.declaration(name)?.0,
+            Value::Typed(name, _) => source.declaration(name).or(self.schema.declaration(name))?.0,
             Value::Real(_) => "REAL",
             Value::Integer(_) => "INTEGER",
             Value::Enumeration(_) => "BOOLEAN",

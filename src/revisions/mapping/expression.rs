@@ -44,6 +44,9 @@ pub const FUNCTIONS: [(&str, Function); 11] = [
                 format!("{} {}", own.global_id(), own.id() * u64::from(own.global_id().is_empty()))
             },
         );
+        // One record may give several others theirs.
+        let earlier = *run.seeds.entry(seed.clone()).and_modify(|count| *count += 1).or_default();
+        let seed = if earlier == 0 { seed } else { format!("{seed} {earlier}") };
         Some(Value::Text(derived_global_id(&seed).into()))
     }),
     ("year", |_, value| date_part(&value, 0)),
@@ -52,7 +55,10 @@ pub const FUNCTIONS: [(&str, Function); 11] = [
     ("hour", |_, value| date_part(&value, 3)),
     ("minute", |_, value| date_part(&value, 4)),
     ("second", |_, value| date_part(&value, 5)),
-    ("duration", |_, value| Some(Value::Text(format!("PT{}S", value.as_number()?).into()))),
+    ("duration", |_, value| {
+        let text = Value::Text(format!("PT{}S", value.as_number()?).into());
+        Some(Value::Typed("IFCDURATION".into(), Box::new(text)))
+    }),
     ("faces", |run, value| geometry::faces(run, run.instance(&value)?)),
     ("segments", |run, value| geometry::segments(run, run.instance(&value)?)),
     ("points", |run, value| geometry::points(run, run.instance(&value)?)),
@@ -94,9 +100,14 @@ pub fn follow<'m>(record: Instance<'m>, path: &[Step], budget: &Budget) -> Vec<V
 /// References are followed without parsing, since a relationship may list thousands.
 fn values_of<'m>(owner: Instance<'m>, name: &str) -> Vec<Value<'m>> {
     let is_own = owner.entity().is_some_and(|own| own.position(name).is_some());
+    // IFC2X3 has no such inverse, but the same relationship.
+    let typings =
+        (name == "IsTypedBy").then(|| owner.referrers("IfcRelDefinesByType", "RelatedObjects"));
+    let inverse = typings.is_none().then(|| owner.inverse(name));
     let references: Vec<_> = owner
         .references(name)
-        .chain(owner.inverse(name))
+        .chain(typings.into_iter().flatten())
+        .chain(inverse.into_iter().flatten())
         .map(|own| Value::Reference(own.id()))
         .collect();
     if references.is_empty() && is_own {
@@ -157,7 +168,7 @@ impl Expression {
             Self::Table(inner, rows) => each(inner, &mut |_, own| {
                 let row = rows
                     .iter()
-                    .find(|row| row.0 == text(&own))
+                    .find(|row| spellings(&own).any(|text| text == row.0))
                     .or_else(|| rows.iter().find(|row| row.0 == "*"));
                 Some(row.map_or(own, |row| row.1.clone())).filter(|own| *own != Value::Null)
             }),
@@ -199,7 +210,17 @@ fn bundle(mut values: Vec<Value<'_>>) -> Value<'_> {
     }
 }
 
-pub fn text(value: &Value<'_>) -> String {
+/// By which a table or a condition can name it.
+pub fn spellings(value: &Value<'_>) -> impl Iterator<Item = String> {
+    let word = match value.untyped() {
+        Value::Enumeration(item) if item == "T" => Some("true"),
+        Value::Enumeration(item) if item == "F" => Some("false"),
+        _ => None,
+    };
+    [text(value)].into_iter().chain(word.map(String::from))
+}
+
+fn text(value: &Value<'_>) -> String {
     let number = || value.as_number().map(|own| own.to_string());
     value.as_str().map(String::from).or_else(number).unwrap_or_else(|| value.to_string())
 }

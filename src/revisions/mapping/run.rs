@@ -1,6 +1,6 @@
 //! Applies a mapping's rules to each record. Records keep their numbers.
 
-use super::expression::{Budget, follow, text};
+use super::expression::{Budget, follow, spellings};
 use super::losses::{Loss, Losses};
 use super::{Condition, Rule};
 use crate::ifc::{Entity, FILE_END, Instance, Model, Release, Schema, Value, spell_record};
@@ -18,6 +18,8 @@ pub struct Run<'m> {
     first_made_id: u64,
     history: Option<Value<'static>>,
     pub points: HashMap<(u64, usize), Value<'static>>,
+    /// Of the GlobalIds that it has derived, with how often each came again.
+    pub seeds: HashMap<String, u32>,
     losses: Losses,
 }
 
@@ -49,6 +51,7 @@ pub fn run(rules: &[Rule], model: &Model, to: Release) -> Result<(Vec<u8>, Vec<L
         first_made_id: model.instances().map(Instance::id).max().unwrap_or(0) + 1,
         history: None,
         points: HashMap::default(),
+        seeds: HashMap::default(),
         losses: Losses::default(),
     };
     run.classes =
@@ -106,7 +109,7 @@ impl Rule {
             match (follow(record, path, budget), condition) {
                 (values, Condition::Exists(exists)) => values.is_empty() != *exists,
                 (values, Condition::Matches(patterns)) => {
-                    values.iter().any(|own| patterns.matches(&text(own)))
+                    values.iter().flat_map(spellings).any(|own| patterns.matches(&own))
                 }
             }
         })

@@ -168,3 +168,14 @@ fn like_elements_that_all_moved_a_little_are_paired_by_nearness() {
         .collect();
     assert_eq!((pairs.join(" ").as_str(), found.changed.len()), ("a1b1 a2b2 a3b3 a4b4", 3));
 }
+
+#[test]
+fn a_class_whose_objects_were_all_renamed_is_recognised_where_all_global_ids_were_replaced() {
+    let renamed = fixture::read(HOUSE.replace("'Stair',", "'Steps',"));
+    let mut file = text(&renamed);
+    for (object, number) in renamed.instances_of("IfcObjectDefinition").zip(0..) {
+        file = file.replace(&*object.global_id(), &format!("{number:022}"));
+    }
+    let found = diff(&house(), &fixture::read(file));
+    assert_eq!((found.added.len(), found.removed.len(), found.changed.len()), (0, 0, 2));
+}

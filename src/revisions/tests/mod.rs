@@ -6,6 +6,7 @@ mod portability;
 mod properties;
 mod reintegration;
 mod resources;
+mod round_trips;
 mod seven_rules;
 
 use super::{Difference, Resolutions, diff, integrate, merge};

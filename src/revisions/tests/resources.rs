@@ -100,6 +100,29 @@ fn an_edit_does_not_land_on_what_another_version_has_put_in_its_place() {
 }
 
 #[test]
+fn an_edit_of_a_classification_does_not_bring_it_back_where_it_was_replaced() {
+    let classified = "#98=IFCCLASSIFICATIONREFERENCE($,'210','Walls',$,$,$);
+        #97=IFCRELASSOCIATESCLASSIFICATION('0000000000000000000097',$,$,$,(#10),#98);";
+    let base = with(&[adding(classified)]);
+    let versions =
+        [("'210'", "'220'"), ("'Walls'", "'Outer walls'")].map(|own| edited(&base, &[own]));
+    let outcome = merge(&base, &versions.each_ref(), &Resolutions::default()).unwrap();
+    assert_eq!(outcome.conflicts[0].kind, "edit-delete");
+}
+
+#[test]
+fn a_new_occurrence_gets_the_layers_that_another_version_has_given_its_type() {
+    let wall = "#99=IFCWALL('0000000000000000000099',$,'New',$,$,$,$,$,$);";
+    let more = [
+        ("(#10,#11),#12", "(#10,#11,#99),#12"),
+        ("(#10,#11),#23", "(#10,#11,#99),#23"),
+        adding(wall),
+    ];
+    let outcome = merged(&base(), &[&with(&more), &with(&[("0.3,", "0.4,")])]);
+    assert_same(&outcome, &edited(&with(&more), &[("0.3,", "0.4,")]));
+}
+
+#[test]
 fn quantities_that_become_equal_stay_one_for_each_object() {
     let given = extracted(&base(), &json!({ "select": { "class": "IfcWall" } }));
     let equal = [("5.5,", "5.,"), ("7.5,", "5.,")];
