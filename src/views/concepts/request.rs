@@ -90,7 +90,8 @@ impl Request {
 
     /// Adds those that plain text or CSV names, each once.
     pub fn with_text(mut self, file: &[u8]) -> Result<Self, Refusal> {
-        let (text, mut plain_attributes) = (text::decode(file), Vec::new());
+        // Spreadsheets and word processors put no-break spaces between words.
+        let (text, mut plain_attributes) = (text::decode(file).replace('\u{a0}', " "), Vec::new());
         for (line, number) in text.lines().zip(1..) {
             for phrase in
                 line.split(|own: char| !own.is_alphanumeric() && !matches!(own, ' ' | '-' | '_'))
@@ -161,6 +162,9 @@ impl Request {
                     attribute.into_iter().for_each(|own| add(plain_attributes, own));
                 }
                 (None, Some(attribute)) => add(plain_attributes, attribute),
+                (None, None) if count == 1 && joined == "ifcguid" => {
+                    add(&mut self.attributes, "GlobalId")
+                }
                 (None, None) if count == 1 && is_misspelt_entity(&joined) => {
                     return Err(unknown("entity", written, &joined, &NAMES.entities));
                 }

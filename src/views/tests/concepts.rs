@@ -82,6 +82,7 @@ fn names_are_found_in_prose_and_in_a_table() {
         found("All walls of each building storey need a name, and their area as an IfcElementQuantity.\nGive the object placement too.").unwrap(),
         ["IfcWall IfcBuildingStorey IfcQuantityArea IfcElementQuantity IfcObjectPlacement", "Name ObjectPlacement"]
     );
+    assert_eq!(found("IfcGUID,x\nCurtain\u{a0}walls,x").unwrap(), ["IfcCurtainWall", "GlobalId"]);
     let table_1 = "\u{feff}No.;Entity;Attribute\r\n1;IfcRelDefinesbyProperties;IsDefinedBy\r\n2;\"IfcElementQuantity\";RelatingPropertyDefinition\r\n3;IfcLabel;Name\r\n4;IfcQuantityArea;Quantities\r\n";
     assert_eq!(
         found(table_1).unwrap(),
