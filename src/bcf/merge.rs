@@ -70,11 +70,13 @@ pub fn topics(ours: &Topic, history: &[Event], theirs: &Topic, has_all_fields: b
         .filter_map(Action::field)
         .collect();
     // A tool that keeps no dates hands back that of our export, which tells what its user saw.
-    let saw_our_change = made_here().any(|event| Some(&event.date) == date);
+    let is_our_stamp = matches!(ours.modified.author, Some(User::WebId(_)))
+        && base.is_none_or(|base| base.date < ours.modified.date);
+    let saw_our_change = made_here().any(|event| Some(&event.date) == date)
+        || (is_our_stamp && ours.modified.date.as_ref() == date);
     let (is_later, is_no_earlier) = (date > last_change(ours), date >= last_change(ours));
     // Otherwise it was written as triples, with a history that we do not have.
-    let was_changed_here =
-        !set_since.is_empty() || matches!(ours.modified.author, Some(User::WebId(_)));
+    let was_changed_here = !set_since.is_empty() || is_our_stamp;
     let is_fresh = match base {
         Some(base) => date >= base.date.as_ref(),
         None => is_no_earlier || (was_changed_here && date >= ours.created.date.as_ref()),
@@ -123,6 +125,15 @@ pub fn topics(ours: &Topic, history: &[Event], theirs: &Topic, has_all_fields: b
         };
     }
     each_field!(merge);
+    // A file that brings labels of its own need not have seen ours.
+    let unseen =
+        made_here().filter(|event| Some(&event.date) > seen_until).flat_map(|event| &event.actions);
+    for label in unseen.filter(|own| own.kind == "label_added").filter_map(|own| own.value.as_ref())
+    {
+        if ours.labels.contains(label) && !merged.topic.labels.contains(label) {
+            merged.topic.labels.push(label.clone());
+        }
+    }
     if is_later && theirs.modified.date.is_some() {
         merged.topic.modified = theirs.modified.clone();
     }

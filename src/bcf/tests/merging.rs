@@ -147,6 +147,25 @@ fn a_change_that_has_no_event_is_neither_lost_nor_in_the_way() {
 }
 
 #[test]
+fn labels_that_both_sides_have_added_all_stay() {
+    let (states, history) = with_history(&["Ours"]);
+    let theirs =
+        changed(states[0].clone(), "2026-03-09", |topic| topic.labels = vec!["Theirs".into()]);
+    let merged = merge::topics(&states[1], &history, &theirs, true).topic;
+    assert_eq!(merged.labels, ["Theirs", "Ours"]);
+    assert!(!merge::topics(&merged, &history, &theirs, true).is_changed);
+}
+
+#[test]
+fn the_date_of_our_export_counts_also_where_no_event_has_it() {
+    let (states, history) = with_history(&["Resolved"]);
+    let mut ours = changed(states[1].clone(), "2026-03-05", |_| {});
+    ours.modified.author = Some(User::WebId("https://pod.test/ada#me".into()));
+    let reopened = Topic { topic_status: states[0].topic_status.clone(), ..ours.clone() };
+    assert_eq!(merge::topics(&ours, &history, &reopened, true).taken, ["topic_status"]);
+}
+
+#[test]
 fn our_untouched_export_does_not_undo_the_import_of_an_edited_copy() {
     let (states, mut history) = with_history(&["Active"]);
     let closed = Topic { topic_status: Some("Closed".into()), ..states[1].clone() };
