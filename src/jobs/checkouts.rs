@@ -1,7 +1,7 @@
 //! The jobs `check-out` and `check-in`. A check-out keeps what was handed out, so that a check-in can
 //! tell the user's edits from all else, however far the model has moved on.
 
-use super::conflicts::Parties;
+use super::conflicts::{self, Parties};
 use super::failure::Failure;
 use super::inputs::{Inputs, Names, stored_file};
 use super::revise::{Output, resolutions};
@@ -9,6 +9,7 @@ use super::task::Conclusion;
 use crate::ifc::Model;
 use crate::pod::{Modes, PodError};
 use crate::project::in_background;
+use crate::project::issues::{Scope, Writer};
 use crate::project::partners::Federation;
 use crate::project::{Checkout, ModelHistory};
 use crate::revisions::{self, Mapping};
@@ -151,6 +152,7 @@ impl CheckIn {
                     sources: Vec::new(),
                     authors,
                     wants_topics: self.topics,
+                    checkout: Some(inputs.pods.base.url(folder)),
                 };
                 result["resolved"] = parties.settle(&merged)?["resolved"].take();
                 Some(Output::new(
@@ -161,7 +163,14 @@ impl CheckIn {
                 )?)
             }
         };
+        let scope = Scope::without_partners(&inputs.submitter, &project.join("local/"));
+        let topics = conflicts::topics_of(federation, &scope, &inputs.pods.base.url(folder))?;
         Ok(Box::new(move |edit| {
+            for topic in &topics {
+                if edit.snapshot.has(&topic.topic.path)? {
+                    conflicts::close(&Writer::new(edit, topic)?)?;
+                }
+            }
             edit.require(Modes::WRITE, &checkout.history.model)?;
             edit.remove(&checkout.folder)?;
             match output {

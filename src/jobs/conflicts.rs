@@ -4,7 +4,7 @@
 use super::failure::Failure;
 use super::inputs::{Inputs, stored_file};
 use crate::bcf::{Component, Guid, Topic, User, Viewpoint};
-use crate::pod::{Access, Edit, PodError, Preconditions};
+use crate::pod::{Access, Edit, Modes, PodError, Preconditions};
 use crate::project::issues::{Folder, Scope, Writer};
 use crate::project::partners::Federation;
 use crate::project::{self, ModelHistory};
@@ -30,6 +30,8 @@ pub struct Parties<'a> {
     /// Of each version.
     pub authors: Vec<Option<String>>,
     pub wants_topics: Option<bool>,
+    /// The URL of the check-out that is being checked in.
+    pub checkout: Option<String>,
 }
 
 impl Parties<'_> {
@@ -168,7 +170,7 @@ impl Parties<'_> {
             topic_type: Some("Issue".into()),
             topic_status: Some("Open".into()),
             labels: vec![LABEL.into()],
-            reference_links: vec![url.into()],
+            reference_links: [url.into()].into_iter().chain(self.checkout.clone()).collect(),
             description: Some(lines.collect::<Vec<_>>().join("\n")),
             assigned_to: Some(User::WebId(person)),
             ..Topic::default()
@@ -202,12 +204,30 @@ fn raise_or_close(
             writer.add_topic(Topic { created: writer.now(), ..topic })?;
             writer.add_viewpoint(Viewpoint { created: writer.now(), ..viewpoint }, &[])
         }
-        (true, true) => {
-            writer.update(&folder.topic, &Preconditions::default(), |own: &mut Topic| {
-                own.topic_status = Some("Closed".into());
-                Ok(())
-            })
-        }
+        (true, true) => close(&writer),
         _ => Ok(()),
     }
+}
+
+/// Those that tell of this check-out's conflicts. Once it is closed, there are none.
+pub fn topics_of(
+    federation: &Federation,
+    scope: &Scope,
+    checkout: &str,
+) -> Result<Vec<Folder>, PodError> {
+    federation.issues.view(scope, |view| {
+        let open = view.topics().into_iter().filter(|own| {
+            own.value.is_open()
+                && own.value.reference_links.iter().any(|link| link == checkout)
+                && view.may(Modes::WRITE, &own.spot.path)
+        });
+        open.map(|own| view.folder(own)).collect()
+    })
+}
+
+pub fn close(writer: &Writer<'_>) -> Result<(), PodError> {
+    writer.update(&writer.folder.topic, &Preconditions::default(), |own: &mut Topic| {
+        own.topic_status = Some("Closed".into());
+        Ok(())
+    })
 }

@@ -241,6 +241,7 @@ impl Merge {
             sources,
             authors,
             wants_topics: self.topics,
+            checkout: None,
         }
         .settle(&merged)?;
         Ok(Output::new(

@@ -204,6 +204,20 @@ fn a_conflict_becomes_topics_and_is_settled_by_a_resolution() {
 }
 
 #[test]
+fn the_topics_of_a_conflict_close_when_its_check_out_is_given_up() {
+    let Server { office, .. } = &Server::with_house();
+    let (checkout, given) = check_out(office, json!({ "view": "architecture" }));
+    office.upload(MODEL, renamed(HOUSE, "Theirs"));
+    for (file, status) in [(renamed(&given, "Ours"), "Open"), (given, "Closed")] {
+        job(
+            office,
+            json!({ "type": "check-in", "checkout": checkout, "subModel": stored(office, status, file) }),
+        );
+        assert_eq!(office.bcf("3.0").column("/topics", "topic_status"), [status]);
+    }
+}
+
+#[test]
 fn a_conflict_in_a_private_model_raises_no_topic_unless_asked() {
     let Server { office, .. } = &Server::with_house();
     let versions = ["A", "B"].map(|name| stored(office, name, renamed(HOUSE, name)));
