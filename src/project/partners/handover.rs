@@ -4,7 +4,7 @@ use super::roster::Handover;
 use super::wire::{Entry, EntryKind, hashed};
 use super::{Federation, Shown, Source};
 use crate::bcf::Guid;
-use crate::pod::{Edit, PodError};
+use crate::pod::{Edit, PodError, Preconditions};
 use crate::project::issues::{self, Scope, StoredFile, View, put_triples};
 use crate::project::place::EVENTS_SUFFIX;
 use crate::store::{Kind, ResourcePath};
@@ -29,7 +29,7 @@ enum Copied {
 }
 
 impl Federation {
-    /// Copies what our office may read of the partner's topics, their history and its documents.
+    /// Copies what our office may read of the partner's topics, their history, its lists and its documents.
     /// Nothing of ours is replaced, so it is safe to run twice.
     pub(super) async fn adopt(
         self: &Arc<Self>,
@@ -92,6 +92,15 @@ impl Federation {
                 })
                 .await?;
         }
+        let extensions = replica.read().contents.settings.project.extensions.clone();
+        let ours = local.clone();
+        self.pods
+            .edit(&source.us, move |edit| {
+                issues::change_project(edit, &ours, &Preconditions::default(), |own| {
+                    own.extensions.add(&extensions)
+                })
+            })
+            .await?;
         self.adopt_documents(Shown { source, replica }, local, handover).await?;
         let key = handover.key.clone();
         self.change_roster(project, move |roster| roster.adopted.push(key)).await

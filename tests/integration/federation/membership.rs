@@ -101,6 +101,11 @@ fn an_office_that_leaves_can_hand_its_record_to_another() {
     let [architect, hvac, structure] = &offices;
     let viewpoint = architect.bcf.add(&at(&topics[0], "/viewpoints"), viewpoint_with_snapshot("x"));
     architect.bcf.post("/documents", json!("A document"));
+    let lists = "<Extensions><TopicLabels><TopicLabel>Fire</TopicLabel></TopicLabels></Extensions>";
+    let mut files = fixture::unpack(&architect.bcf.try_get("/export?$top=1").body);
+    files.retain(|(name, _)| name != "extensions.xml");
+    files.push(("extensions.xml".into(), lists.into()));
+    architect.ada.upload(&architect.path("local/imports/a.bcf"), fixture::pack(&files));
     architect.bcf.change(&topics[0], "priority", "High");
     for (office, topic) in [(architect, 0), (architect, 2), (hvac, 0), (structure, 0)] {
         office.bcf.post(
@@ -127,6 +132,7 @@ fn an_office_that_leaves_can_hand_its_record_to_another() {
         }
         assert_eq!(office.bcf.try_get(&at(&viewpoint, "/snapshot")).body, fixture::PNG);
         assert_eq!(office.bcf.column("/documents", "guid").len(), 1);
+        becomes(json!(["Fire"]), || office.bcf.get("/extensions")["topic_label"].take());
         assert_eq!(office.bcf.try_get("/topics").header("stale-partners"), "");
         let joined = "SELECT (COUNT(*) AS ?n) { ?comment a bcfOWL:Comment; bcfOWL:hasTopic/bcfOWL:hasTitle ?title }";
         becomes(["4"], || office.select(joined));
