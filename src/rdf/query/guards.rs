@@ -24,6 +24,12 @@ pub fn evaluator() -> QueryEvaluator {
 /// Returns whether a row of `pattern` may bind nothing.
 pub fn insert(pattern: &mut GraphPattern) -> bool {
     use GraphPattern as P;
+    // Only in a lateral join does the evaluator know the endpoint that a row names.
+    if let P::Join { left, right } = pattern
+        && matches!(**right, P::Service { name: NamedNodePattern::Variable(_), .. })
+    {
+        *pattern = P::Lateral { left: std::mem::take(left), right: std::mem::take(right) };
+    }
     let may_be_empty = match pattern {
         P::Join { left, right } | P::Lateral { left, right } => insert(left) & insert(right),
         P::Minus { left, right } => (insert(left), insert(right)).0,

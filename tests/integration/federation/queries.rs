@@ -68,6 +68,10 @@ fn service_calls_the_projects_own_endpoint_also_without_partners() {
     let office = Office::with_options("architect", &[]);
     let query = format!("SELECT ?n {{ SERVICE <{}> {{ BIND(7 AS ?n) }} }}", office.url("sparql"));
     assert_eq!(office.select(&query), ["7"]);
+    let endpoint = office.url("sparql");
+    let query =
+        format!("SELECT ?n {{ VALUES ?e {{ <{endpoint}> }} SERVICE ?e {{ BIND(8 AS ?n) }} }}");
+    assert_eq!(office.select(&query), ["8"]);
 }
 
 #[test]
