@@ -69,9 +69,9 @@ pub fn topics(ours: &Topic, history: &[Event], theirs: &Topic, has_all_fields: b
         .flat_map(|event| &event.actions)
         .filter_map(Action::field)
         .collect();
-    // A tool that keeps no dates hands back that of our export, which tells what its user saw.
     let is_our_stamp = matches!(ours.modified.author, Some(User::WebId(_)))
         && base.is_none_or(|base| base.date < ours.modified.date);
+    // A tool that keeps no dates hands back that of our export, which tells what its user saw.
     let saw_our_change = made_here().any(|event| Some(&event.date) == date)
         || (is_our_stamp && ours.modified.date.as_ref() == date);
     let (is_later, is_no_earlier) = (date > last_change(ours), date >= last_change(ours));
@@ -155,6 +155,7 @@ fn states_before(
     let mut events: Vec<_> = history.iter().collect();
     events.sort_by_key(|event| (event.is_a_change(), event.rank()));
     let (mut state, mut states) = (ours.clone(), Vec::new());
+    // The history sets these fields anew, from the creation on.
     Topic::default().actions_since(ours).iter().for_each(|action| action.apply(&mut state));
     for event in events {
         if event.is_a_change() && is_chosen(event) {
