@@ -17,6 +17,15 @@ impl<'r> Held<'r> {
         self.revision.hashes.get(self.record)
     }
 
+    /// Of its own values alone.
+    pub fn simple_hash(self) -> u64 {
+        self.revision.hashes.simple[self.record.position() as usize]
+    }
+
+    pub fn attachments(self) -> impl Iterator<Item = Self> {
+        self.revision.hashes.attachments(self.record).map(move |own| self.beside(own))
+    }
+
     pub fn class(self) -> &'static str {
         self.record.entity().map_or("", |own| own.name)
     }
@@ -51,7 +60,7 @@ impl<'r> Held<'r> {
 /// For each of `new`, the place of its partner in `old`: one with its GlobalId, else an equal one,
 /// at its own place if it can be, else one with the same own values, else the next of its class.
 pub fn partners(old: &[Held<'_>], new: &[Held<'_>]) -> Vec<Option<usize>> {
-    let simple = |own: Held<'_>| own.revision.hashes.simple[own.record.position() as usize];
+    let simple = |own: Held<'_>| own.simple_hash();
     let class = |own: Held<'_>| super::hashes::of_text(own.class());
     let (mut found, mut is_taken) = (vec![None; new.len()], vec![false; old.len()]);
     let global_id = |own: Held<'_>| {

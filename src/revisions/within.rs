@@ -2,6 +2,7 @@
 
 use super::edits::Edit;
 use super::facts::{Fact, Key};
+use super::hashes::of_set;
 use super::pairs::{Held, partners};
 use crate::ifc::Value;
 use foldhash::HashSet;
@@ -34,10 +35,7 @@ pub fn joined<'r>(one: &Edit<'r>, other: &Edit<'r>) -> Option<Edit<'r>> {
 /// Of the base, a version, and another whose edits are to be grafted onto that one.
 fn records_fit(three: [Held<'_>; 3], depth: usize) -> bool {
     let Some(entity) = three[0].record.entity() else { return false };
-    let attached = three.map(|own| {
-        let hashes = &own.revision.hashes;
-        super::hashes::of_set(hashes.attachments(own.record).map(|own| hashes.get(own)))
-    });
+    let attached = three.map(|own| of_set(own.attachments().map(Held::hash)));
     // Who picks another material has not edited this one.
     let is_replaced = || !three[0].is_unshared() && three.iter().any(|own| own.replaces(three[0]));
     agree(three.map(Held::hash))
@@ -94,10 +92,8 @@ fn agree([base, one, other]: [u64; 3]) -> bool {
 
 /// Whether `part` is `whole` but for references and attachments that a view has left out.
 pub fn only_lacks(part: Held<'_>, whole: Held<'_>, depth: usize) -> bool {
-    let has_the_same_values = || {
-        let simple = |own: Held<'_>| own.revision.hashes.simple[own.record.position() as usize];
-        simple(part) == simple(whole) && !part.revision.is_object(part.record)
-    };
+    let has_the_same_values =
+        || part.simple_hash() == whole.simple_hash() && !part.revision.is_object(part.record);
     let leads_to_the_same = || {
         let shape = part.revision.hashes.shape(part.record);
         let attributes = part.record.entity().into_iter().flat_map(|own| own.attributes.iter());
@@ -112,16 +108,8 @@ pub fn only_lacks(part: Held<'_>, whole: Held<'_>, depth: usize) -> bool {
         })
     };
     let has_no_more_attached = || {
-        let all: HashSet<_> = whole
-            .revision
-            .hashes
-            .attachments(whole.record)
-            .map(|own| whole.beside(own).hash())
-            .collect();
-        part.revision
-            .hashes
-            .attachments(part.record)
-            .all(|own| all.contains(&part.beside(own).hash()))
+        let all: HashSet<_> = whole.attachments().map(Held::hash).collect();
+        part.attachments().all(|own| all.contains(&own.hash()))
     };
     part.hash() == whole.hash()
         || (depth < MAX_DEPTH

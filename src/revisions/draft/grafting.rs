@@ -82,11 +82,8 @@ impl<'r> Draft<'r> {
     }
 
     fn graft_attachments(&mut self, three: Three<'r>, subject: u64, depth: usize) {
-        let [stored, given, edited] = [three.stored, three.given, three.edited].map(|own| {
-            Vec::from_iter(
-                own.revision.hashes.attachments(own.record).map(|record| own.beside(record)),
-            )
-        });
+        let [stored, given, edited] =
+            [three.stored, three.given, three.edited].map(|own| Vec::from_iter(own.attachments()));
         let origins = partners(&stored, &given);
         let unseen = (0..stored.len()).filter(|&own| !origins.contains(&Some(own)));
         unseen.for_each(|own| _ = self.attach(stored[own], subject));

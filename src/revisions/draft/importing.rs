@@ -120,19 +120,14 @@ impl<'r> Draft<'r> {
 
     /// For a sub-model whose view is not known: a material without its colours or its properties is still the model's.
     pub fn recognise_materials(&mut self, part: &'r Revision<'r>) {
-        let simple = |revision: &Revision<'_>, own: Instance<'_>| {
-            revision.hashes.simple[own.position() as usize]
+        let materials = |revision: &'r Revision<'r>| {
+            revision.model.instances_of("IfcMaterial").map(move |record| Held { revision, record })
         };
-        let target = self.target;
-        let stored =
-            target.model.instances_of("IfcMaterial").into_group_map_by(|&own| simple(target, own));
-        for record in part.model.instances_of("IfcMaterial") {
-            let (own, mut namesakes) = (
-                Held { revision: part, record },
-                stored.get(&simple(part, record)).into_iter().flatten(),
-            );
-            if let Some(whole) = namesakes.find(|&&whole| only_lacks(own, self.stored(whole), 0)) {
-                self.imports.by_hash(target).entry(own.hash()).or_insert(whole.id());
+        let stored = materials(self.target).into_group_map_by(|own| own.simple_hash());
+        for own in materials(part) {
+            let mut namesakes = stored.get(&own.simple_hash()).into_iter().flatten();
+            if let Some(whole) = namesakes.find(|&&whole| only_lacks(own, whole, 0)) {
+                self.imports.by_hash(self.target).entry(own.hash()).or_insert(whole.record.id());
             }
         }
     }
