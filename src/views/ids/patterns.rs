@@ -1,12 +1,23 @@
 //! The regular expressions of XML Schema, in the spelling of the `regex` crate.
 
+use foldhash::HashMap;
 use itertools::Itertools;
+use std::sync::LazyLock;
 
 /// Unlike elsewhere, `_` is no word character: it is punctuation.
 const NOT_IN_WORDS: &str = r"\p{P}\p{Z}\p{C}";
 const SPACE: &str = r" \t\n\r";
 const NAME_START: &str = r"\p{L}_:";
 const NAME_PART: &str = r"\p{L}\p{Nd}\p{M}_:.\-";
+
+/// By their names in lower case and without spaces. Each starts at a multiple of 16.
+static BLOCKS: LazyLock<HashMap<String, (u32, u32)>> = LazyLock::new(|| {
+    let blocks =
+        ('\0'..='\u{1ffff}').step_by(16).filter_map(unicode_blocks::find_unicode_block).dedup();
+    blocks
+        .map(|own| (own.name().replace(' ', "").to_ascii_lowercase(), (own.start(), own.end())))
+        .collect()
+});
 
 /// A pattern matches the whole text. Authors often anchor theirs all the same.
 pub fn translate(source: &str) -> String {
@@ -62,9 +73,5 @@ fn block(name: &str) -> Option<(u32, u32)> {
     let name = name.strip_prefix("{Is")?.strip_suffix('}')?;
     // Unicode has renamed it since XML Schema listed the blocks.
     let name = if name == "Greek" { "GreekandCoptic" } else { name };
-    // Each block starts at a multiple of 16.
-    let starts = ('\0'..='\u{1ffff}').filter(|&own| u32::from(own) % 16 == 0);
-    let mut blocks = starts.filter_map(unicode_blocks::find_unicode_block).dedup();
-    let found = blocks.find(|own| own.name().replace(' ', "").eq_ignore_ascii_case(name))?;
-    Some((found.start(), found.end()))
+    BLOCKS.get(&name.to_ascii_lowercase()).copied()
 }
