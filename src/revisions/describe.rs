@@ -150,7 +150,7 @@ impl Descent<'_> {
     }
 
     fn lists(&mut self, path: &str, old: &[Held<'_>], new: &[Held<'_>], depth: usize) {
-        let (paired, before) = (partners(old, new), self.found.len());
+        let paired = partners(old, new);
         let mut is_paired = vec![false; old.len()];
         for (place, (&own, partner)) in new.iter().zip(&paired).enumerate() {
             let path = || {
@@ -174,9 +174,6 @@ impl Descent<'_> {
         for (gone, _) in old.iter().zip(is_paired).filter(|own| !own.1) {
             self.note(path.into(), json!(label(gone.record)), Json::Null);
         }
-        if self.found.len() == before && depth > 0 && !paired.is_sorted() {
-            self.note(path.into(), json!("one order"), json!("another"));
-        }
     }
 
     fn records(&mut self, path: &str, old: Held<'_>, new: Held<'_>, depth: usize) {
@@ -189,14 +186,12 @@ impl Descent<'_> {
             return;
         };
         let (before, after) = (old.record.attributes(), new.record.attributes());
-        let counted = entity
-            .attributes
-            .iter()
-            .enumerate()
-            .filter(|own| new.revision.hashes.shape(new.record).counted(own.0).is_some());
-        for name in counted
-            .map(|own| own.1.name)
-            .filter(|own| !matches!(*own, "HasProperties" | "Quantities"))
+        let shape = new.revision.hashes.shape(new.record);
+        let attributes = entity.attributes.iter().enumerate();
+        let counted =
+            attributes.filter_map(|(place, own)| Some((own.name, shape.counted(place)?.1)));
+        for (name, is_ordered) in
+            counted.filter(|own| !matches!(own.0, "HasProperties" | "Quantities"))
         {
             if old.attribute_hash(&before.values, name) == new.attribute_hash(&after.values, name) {
                 continue;
@@ -205,7 +200,10 @@ impl Descent<'_> {
                 (format!("{path}.{name}"), [old.references(name), new.references(name)]);
             match [value(old.record, before.get(name)), value(new.record, after.get(name))] {
                 _ if lists.iter().any(|own| !own.is_empty()) => {
-                    self.lists(&path, &lists[0], &lists[1], depth)
+                    self.lists(&path, &lists[0], &lists[1], depth);
+                    if is_ordered && !partners(&lists[0], &lists[1]).iter().flatten().is_sorted() {
+                        self.note(path, json!("one order"), json!("another"));
+                    }
                 }
                 [from, to] if from == to => self.note(
                     path,

@@ -41,6 +41,8 @@ pub enum Key<'m> {
     Order,
 }
 
+pub const MATERIAL: Key<'static> = Key::Link("IfcRelAssociatesMaterial", 0);
+
 #[derive(Clone)]
 pub struct Fact<'r> {
     pub revision: &'r Revision<'r>,

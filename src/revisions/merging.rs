@@ -6,7 +6,7 @@ use super::describe::label;
 use super::difference::{Difference, Named};
 use super::draft::Draft;
 use super::edits::{Change, Edit, changes};
-use super::facts::Key;
+use super::facts::{Key, MATERIAL};
 use super::hashes::{mix, of_set, of_text};
 use super::matching::{Scope, match_with};
 use super::revision::{Identity, Revision};
@@ -43,6 +43,8 @@ struct Merge<'a, 'r> {
     /// For each version.
     changes: Vec<Vec<Change<'r>>>,
     resolutions: &'a Resolutions,
+    /// Those with a conflict over their own material or an occurrence's.
+    disputed_types: HashSet<Identity>,
     outcome: Merged,
 }
 
@@ -69,6 +71,7 @@ pub fn merge(
         names: names.iter().map(String::as_str).collect(),
         changes,
         resolutions,
+        disputed_types: HashSet::default(),
         outcome: Merged::default(),
     };
     merge.settle_deletions()?;
@@ -87,9 +90,8 @@ pub fn merge(
     if outcome.conflicts.is_empty() {
         let mut draft = Draft::new(&base);
         // An occurrence whose material was settled by hand must not follow its type's.
-        if outcome.resolved.is_empty() {
-            agreed.iter().for_each(|change| draft.edit_material_sets(change));
-        }
+        let undisputed = agreed.iter().filter(|own| !merge.disputed_types.contains(&own.identity));
+        undisputed.for_each(|change| draft.edit_material_sets(change));
         draft.apply(&agreed);
         revisions.iter().for_each(|own| draft.adopt_loose_records(&base, own));
         outcome.file = draft.finish()?;
@@ -324,6 +326,9 @@ impl<'r> Merge<'_, 'r> {
                 })
                 .collect(),
         };
+        if let Some(old) = change.old.filter(|_| *key == MATERIAL) {
+            self.disputed_types.insert(self.base.identity(old.type_object().unwrap_or(old)));
+        }
         // A new object cannot be without a class.
         let chosen = self
             .raise(conflict)?

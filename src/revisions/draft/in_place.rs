@@ -4,10 +4,9 @@ use super::Draft;
 use super::grafting::{Three, held};
 use crate::ifc::Instance;
 use crate::revisions::edits::{Change, Edit};
-use crate::revisions::facts::Key;
+use crate::revisions::facts::MATERIAL;
 use crate::revisions::pairs::Held;
 
-const MATERIAL: Key<'static> = Key::Link("IfcRelAssociatesMaterial", 0);
 const MATERIAL_SETS: [&str; 3] =
     ["IfcMaterialLayerSet", "IfcMaterialProfileSet", "IfcMaterialConstituentSet"];
 

@@ -120,6 +120,29 @@ fn a_new_occurrence_gets_the_layers_that_another_version_has_given_its_type() {
     ];
     let outcome = merged(&base(), &[&with(&more), &with(&[("0.3,", "0.4,")])]);
     assert_same(&outcome, &edited(&with(&more), &[("0.3,", "0.4,")]));
+
+    let ours = edited(&with(&more), &[("'Build'", "'Erect'")]);
+    let versions = [&ours, &with(&[("0.3,", "0.4,"), ("'Build'", "'Raise'")])];
+    let open = merge(&base(), &versions, &Resolutions::default()).unwrap().conflicts;
+    let answer = Resolutions::read(json!({ &open[0].id: "ours" }).to_string().as_bytes()).unwrap();
+    let outcome = sound(merge(&base(), &versions, &answer).unwrap().file);
+    assert_same(&outcome, &edited(&ours, &[("0.3,", "0.4,")]));
+}
+
+#[test]
+fn a_difference_tells_of_a_new_order_of_layers_beside_another_change() {
+    let base =
+        with(&[("((#21),", "((#21,#99),"), adding("#99=IFCMATERIALLAYER($,0.02,$,$,$,$,$);")]);
+    let lines =
+        told(&diff(&base, &edited(&base, &[("(#21,#99)", "(#99,#21)"), ("0.02,", "0.03,")])));
+    let of_the_type: Vec<_> = lines.iter().filter(|own| own.starts_with("T ")).collect();
+    assert_eq!(
+        of_the_type,
+        [
+            "T Material.MaterialLayers: one order > another",
+            "T Material.MaterialLayers[0].LayerThickness: 0.02 > 0.03"
+        ]
+    );
 }
 
 #[test]
