@@ -60,7 +60,7 @@ impl Selection {
         test.add_companions(&selected, &context, &mut choice.companions);
         choice.selected = selected;
         if test.has_an_idle_not(&context) {
-            let cause = "a `not` rules out nothing in this model; check its names and values";
+            let cause = "a `not` or `\"exists\": false` rules out nothing in this model; check its names and values";
             choice.warnings.push(cause.into());
         }
     }
