@@ -149,7 +149,8 @@ impl Descent<'_> {
         }
     }
 
-    fn lists(&mut self, path: &str, old: &[Held<'_>], new: &[Held<'_>], depth: usize) {
+    /// Returns whether the records that are in both lists have kept their order.
+    fn lists(&mut self, path: &str, old: &[Held<'_>], new: &[Held<'_>], depth: usize) -> bool {
         let paired = partners(old, new);
         let mut is_paired = vec![false; old.len()];
         for (place, (&own, partner)) in new.iter().zip(&paired).enumerate() {
@@ -158,15 +159,12 @@ impl Descent<'_> {
             };
             partner.iter().for_each(|&partner| is_paired[partner] = true);
             match partner.map(|own| old[own]) {
-                _ if self.found.len() == MAX_DETAILS => return,
+                _ if self.found.len() == MAX_DETAILS => break,
                 Some(partner) if partner.hash() == own.hash() && depth > 0 => {}
                 Some(partner) => self.records(&path(), partner, own, depth + 1),
                 None if old.len() == 1 && new.len() == 1 => {
-                    return self.note(
-                        path(),
-                        json!(label(old[0].record)),
-                        json!(label(own.record)),
-                    );
+                    self.note(path(), json!(label(old[0].record)), json!(label(own.record)));
+                    return true;
                 }
                 None => self.note(path(), Json::Null, json!(label(own.record))),
             }
@@ -174,6 +172,7 @@ impl Descent<'_> {
         for (gone, _) in old.iter().zip(is_paired).filter(|own| !own.1) {
             self.note(path.into(), json!(label(gone.record)), Json::Null);
         }
+        paired.iter().flatten().is_sorted()
     }
 
     fn records(&mut self, path: &str, old: Held<'_>, new: Held<'_>, depth: usize) {
@@ -200,8 +199,8 @@ impl Descent<'_> {
                 (format!("{path}.{name}"), [old.references(name), new.references(name)]);
             match [value(old.record, before.get(name)), value(new.record, after.get(name))] {
                 _ if lists.iter().any(|own| !own.is_empty()) => {
-                    self.lists(&path, &lists[0], &lists[1], depth);
-                    if is_ordered && !partners(&lists[0], &lists[1]).iter().flatten().is_sorted() {
+                    let kept_order = self.lists(&path, &lists[0], &lists[1], depth);
+                    if is_ordered && !kept_order {
                         self.note(path, json!("one order"), json!("another"));
                     }
                 }
