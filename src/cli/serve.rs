@@ -32,6 +32,7 @@ pub struct Started {
 pub async fn serve(options: ServeOptions) -> Outcome {
     prepare_process(options.log, options.log_format)?;
     let started = start(&options).await?;
+    let stop = stop_requested()?;
     let base = &started.services.pods.base;
     if let Some((token, link)) = &started.first_sign_in {
         println!(
@@ -40,7 +41,7 @@ pub async fn serve(options: ServeOptions) -> Outcome {
         );
     }
     println!("bimpod is listening on {} as {base}/", started.door.listener.local_addr()?);
-    started.run(stop_requested()).await;
+    started.run(stop).await;
     tracing::info!("stopped; a job that was running starts again");
     Ok(())
 }
@@ -148,16 +149,24 @@ fn keep_conversions_in_the_background() -> Result<(), rayon::ThreadPoolBuildErro
     pool.build_global()
 }
 
-pub async fn stop_requested() -> std::io::Result<()> {
+/// Listens from the call on, not from the first poll: a signal between the two would kill the
+/// process.
+pub fn stop_requested() -> std::io::Result<impl Future<Output = ()>> {
     #[cfg(unix)]
     {
         use tokio::signal::unix::{SignalKind, signal};
         let mut terminate = signal(SignalKind::terminate())?;
-        tokio::select! {
-            _ = terminate.recv() => Ok(()),
-            interrupted = tokio::signal::ctrl_c() => interrupted,
-        }
+        let mut interrupt = signal(SignalKind::interrupt())?;
+        Ok(async move {
+            tokio::select! {
+                _ = terminate.recv() => {}
+                _ = interrupt.recv() => {}
+            }
+        })
     }
-    #[cfg(not(unix))]
-    tokio::signal::ctrl_c().await
+    #[cfg(windows)]
+    {
+        let mut interrupt = tokio::signal::windows::ctrl_c()?;
+        Ok(async move { _ = interrupt.recv().await })
+    }
 }

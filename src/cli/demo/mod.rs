@@ -7,6 +7,7 @@ mod sharing;
 use super::{Outcome, serve};
 use office::{Office, Plan};
 use serde_json::json;
+use std::path::Path;
 
 const PLANS: [Plan; 3] = [
     Plan {
@@ -46,12 +47,19 @@ pub struct Options {
 
 pub async fn run(Options { port }: Options) -> Outcome {
     serve::prepare_process(tracing::Level::ERROR, super::options::LogFormat::Text)?;
+    let stop = serve::stop_requested()?;
     let folder = tempfile::Builder::new().prefix("bimpod-demo-").tempdir()?;
+    tokio::select! {
+        () = stop => Ok(()),
+        failure = show(folder.path(), port) => failure,
+    }
+}
+
+/// Returns only if it fails.
+async fn show(folder: &Path, port: u16) -> Outcome {
     let mut offices = Vec::new();
     for (plan, offset) in PLANS.iter().zip(0..) {
-        offices.push(
-            Office::open(plan, folder.path(), if port == 0 { 0 } else { port + offset }).await?,
-        );
+        offices.push(Office::open(plan, folder, if port == 0 { 0 } else { port + offset }).await?);
     }
     let [architect, hvac, structure] = &offices[..] else {
         return Err("the demo has three offices".into());
@@ -67,7 +75,7 @@ pub async fn run(Options { port }: Options) -> Outcome {
     );
     offices.iter().for_each(|office| println!("{}", office.describe()));
     println!("{}", things_to_try(architect, hvac, structure));
-    Ok(serve::stop_requested().await?)
+    std::future::pending().await
 }
 
 fn things_to_try(architect: &Office, hvac: &Office, structure: &Office) -> String {

@@ -83,7 +83,7 @@ struct Demo(std::process::Child);
 impl Drop for Demo {
     /// Not `kill -9`, so that it deletes its data.
     fn drop(&mut self) {
-        signal(&self.0, "TERM");
+        signal(&self.0, Signal::TERM);
         self.0.wait().unwrap();
     }
 }

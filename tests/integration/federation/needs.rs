@@ -261,7 +261,7 @@ fn a_replication_converges_whoever_is_killed_in_the_middle_of_it() {
 #[test]
 fn local_work_goes_on_while_a_partner_hangs() {
     let ([architect, hvac], _) = two_offices();
-    architect.server.signal("STOP");
+    architect.server.hang();
     let start =
         |method, rest: &str, body: &str| hvac.ada.send(method, &hvac.path(rest), body).expect(201);
     let needs = ["a", "b"].map(|name| {

@@ -86,7 +86,7 @@ fn a_killed_partners_last_data_is_served_as_stale_even_after_our_own_restart() {
 #[test]
 fn a_hung_partner_holds_up_no_one() {
     let ([architect, hvac, structure], [topic, ..]) = three_offices();
-    architect.server.signal("STOP");
+    architect.server.hang();
     let newcomer = hvac.hire("bob");
     structure.bcf.add_topic("later");
     becomes(["architect", "hvac", "later", "structure"], || hvac.titles());
@@ -94,7 +94,7 @@ fn a_hung_partner_holds_up_no_one() {
     // Only its owner can say what he may read.
     becomes(["hvac", "later", "structure"], || titles(&newcomer));
     assert_eq!(hvac.bcf.change(&topic, "topic_status", "Closed")["topic_status"], "Closed");
-    architect.server.signal("CONT");
+    architect.server.signal(Signal::CONT);
     becomes(["architect", "hvac", "later", "structure"], || titles(&newcomer));
     becomes("", || stale(&hvac));
     becomes(json!("Closed"), || architect.bcf.get(&topic)["topic_status"].take());

@@ -42,13 +42,23 @@ fn a_shutdown_finishes_the_requests_that_have_begun() {
         "Content-Type: text/plain\r\nExpect: 100-continue\r\nContent-Length: 5\r\n\r\n",
     );
     upload.read_exact(&mut [0; "HTTP/1.1 100 Continue\r\n\r\n".len()]).unwrap();
-    server.signal("TERM");
+    server.signal(Signal::TERM);
     eventually("it takes no more", || server.anonymous.try_send("GET", "/healthz", b"").is_err());
     upload.write_all(b"whole").unwrap();
-    assert!(rest_of(upload).starts_with("HTTP/1.1 201"));
-    assert!(server.wait().success());
+    assert_eq!(rest_of(upload).lines().next(), Some("HTTP/1.1 201 Created"));
+    assert_eq!(server.wait().code(), Some(0));
     server.restart();
     assert_eq!(server.office.get("/office/a").text(), "whole");
+}
+
+#[test]
+fn a_signal_just_after_the_start_is_an_orderly_shutdown_too() {
+    let mut server = Server::start();
+    for kind in [Signal::TERM, Signal::INT].repeat(5) {
+        server.restart();
+        server.signal(kind);
+        assert_eq!(server.wait().code(), Some(0), "{kind:?}");
+    }
 }
 
 #[test]

@@ -11,6 +11,7 @@ pub use browser::{Browser, PASSWORD};
 pub use client::{Client, Response};
 pub use keys::{Key, now};
 pub use mock::{Mock, MockReply};
+pub use rustix::process::Signal;
 pub use server::{BASE, Server, bimpod, signal};
 
 pub const HOUSE: &str = include_str!("../../../examples/house.ifc");

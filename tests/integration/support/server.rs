@@ -1,4 +1,5 @@
 use super::*;
+use rustix::process::{Pid, WaitOptions, kill_process, waitpid};
 use std::io::{BufRead, BufReader};
 use std::path::{Path, PathBuf};
 use std::process::{Child, Command, Stdio};
@@ -16,9 +17,8 @@ pub fn bimpod() -> Command {
     command
 }
 
-pub fn signal(process: &Child, name: &str) {
-    let line = format!("kill -{name} {}", process.id());
-    assert!(Command::new("sh").args(["-c", &line]).status().unwrap().success());
+pub fn signal(process: &Child, kind: Signal) {
+    kill_process(Pid::from_child(process), kind).unwrap();
 }
 
 /// The real binary on loopback, with a data folder of its own.
@@ -171,9 +171,15 @@ impl Server {
         *self.office.address.lock().unwrap() = address;
     }
 
-    /// `STOP` hangs it with its connections open, and `CONT` lets it go on.
-    pub fn signal(&self, name: &str) {
-        signal(&self.process, name);
+    /// With its connections open, until `Signal::CONT`.
+    pub fn hang(&self) {
+        self.signal(Signal::STOP);
+        // Its threads run on until each has seen the signal.
+        waitpid(Some(Pid::from_child(&self.process)), WaitOptions::UNTRACED).unwrap();
+    }
+
+    pub fn signal(&self, kind: Signal) {
+        signal(&self.process, kind);
     }
 
     pub fn process_id(&self) -> u32 {
