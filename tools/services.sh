@@ -12,14 +12,17 @@ as_postgres() {
 }
 
 start_services() {
-  need_packages pg_ctlcluster:postgresql curl:curl
+  need_packages pg_ctlcluster:postgresql curl:curl openssl:openssl
   POSTGRES_TOOLS=$(find /usr/lib/postgresql -maxdepth 2 -name bin | sort -V | tail -n 1)
   POSTGRES_FOLDER=$(as_postgres mktemp -d /tmp/bimpod-postgres.XXXXXX)
   local database s3
   database=$(free_port)
   as_postgres "$POSTGRES_TOOLS/initdb" -D "$POSTGRES_FOLDER" -U bimpod -A trust -E UTF8 --no-sync >/dev/null
+  export BIMPOD_TEST_CERTIFICATE="$POSTGRES_FOLDER/server.crt"
+  as_postgres openssl req -x509 -newkey rsa:2048 -nodes -subj /CN=test -addext subjectAltName=IP:127.0.0.1 \
+    -addext basicConstraints=CA:FALSE -out "$BIMPOD_TEST_CERTIFICATE" -keyout "$POSTGRES_FOLDER/server.key" 2>/dev/null
   as_postgres "$POSTGRES_TOOLS/pg_ctl" -D "$POSTGRES_FOLDER" -l "$POSTGRES_FOLDER/log" --silent start \
-    -o "-h 127.0.0.1 -p $database -k $POSTGRES_FOLDER -N 300"
+    -o "-h 127.0.0.1 -p $database -k $POSTGRES_FOLDER -N 300 -c ssl=on"
   s3=$(free_port)
   moto_server -H 127.0.0.1 -p "$s3" >/dev/null 2>&1 &
   S3_PROCESS=$!

@@ -117,6 +117,20 @@ def test_a_lost_database_or_bucket_is_a_503_until_it_is_back(start, shared):
         assert node.send("PUT", f"/office/{cable.target}", LARGE[:100_000]).status_code == 201
 
 
+@pytest.mark.parametrize("mode", ["require", "verify-full"])
+def test_the_database_is_reached_over_tls_only_if_it_is_trusted(start, shared, tmp_path, mode):
+    storage = ["--database", f"{shared[1]}?sslmode={mode}", *shared[2:]]
+    node = start(storage=storage, SSL_CERT_FILE=os.environ["BIMPOD_TEST_CERTIFICATE"])
+    assert node.send("PUT", "/office/note", "a").ok
+    query = "SELECT DISTINCT ssl FROM pg_stat_ssl JOIN pg_stat_activity USING (pid)"
+    query += " WHERE application_name = 'bimpod' AND datname = current_database()"
+    assert subprocess.check_output(["psql", shared[1], "-Atc", query], text=True) == "t\n"
+
+    command = [os.environ["BIMPOD_BINARY"], "verify", *storage, "--data", tmp_path]
+    refused = subprocess.run(command, capture_output=True, text=True, check=False)
+    assert refused.returncode == 2 and "certificate" in refused.stderr
+
+
 def test_a_backup_moves_an_office_to_several_nodes_and_back(start, shared, tmp_path_factory):
     source, backup = start(), tmp_path_factory.mktemp("backup") / "backup.zip"
     source.send("PUT", "/office/large", LARGE)

@@ -46,9 +46,12 @@ impl FromStr for Address {
     type Err = String;
 
     fn from_str(url: &str) -> Result<Self, String> {
-        let config = url.starts_with("postgres").then(|| url.parse::<Config>().ok()).flatten();
-        let mut config =
-            config.ok_or("the database must be given as postgres://USER:PASSWORD@HOST/NAME")?;
+        const FORM: &str = "the database must be given as postgres://USER:PASSWORD@HOST/NAME";
+        // The client knows no other mode with TLS, and we check the whole certificate in that one.
+        let url = url.replace("sslmode=verify-full", "sslmode=require");
+        let url = url.starts_with("postgres").then_some(url).ok_or(FORM)?;
+        let mut config: Config =
+            url.parse().map_err(|error| format!("{FORM} ({})", with_causes(&error)))?;
         config
             .connect_timeout(CONNECT_TIME)
             .application_name("bimpod")
