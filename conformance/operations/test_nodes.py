@@ -16,6 +16,13 @@ MODEL = PROJECT + "local/models/m.ifc"
 LARGE = os.urandom(20 << 20)
 
 
+def refusal(*words):
+    command = [os.environ["BIMPOD_BINARY"], *words]
+    done = subprocess.run(command, capture_output=True, text=True, check=False)
+    assert done.returncode == 2, done.stderr
+    return done.stderr
+
+
 def proof(key, method, path):
     def encoded(part):
         return base64.urlsafe_b64encode(part).decode().rstrip("=")
@@ -125,10 +132,7 @@ def test_the_database_is_reached_over_tls_only_if_it_is_trusted(start, shared, t
     query = "SELECT DISTINCT ssl FROM pg_stat_ssl JOIN pg_stat_activity USING (pid)"
     query += " WHERE application_name = 'bimpod' AND datname = current_database()"
     assert subprocess.check_output(["psql", shared[1], "-Atc", query], text=True) == "t\n"
-
-    command = [os.environ["BIMPOD_BINARY"], "verify", *storage, "--data", tmp_path]
-    refused = subprocess.run(command, capture_output=True, text=True, check=False)
-    assert refused.returncode == 2 and "certificate" in refused.stderr
+    assert "certificate" in refusal("verify", *storage, "--data", tmp_path)
 
 
 def test_a_backup_moves_an_office_to_several_nodes_and_back(start, shared, tmp_path_factory):
@@ -148,5 +152,4 @@ def test_a_backup_moves_an_office_to_several_nodes_and_back(start, shared, tmp_p
         (["restore", backup, *shared], "holds data"),
         (["verify", *shared[:2]], "s3"),
     ]:
-        command = [os.environ["BIMPOD_BINARY"], *words, "--data", tmp_path_factory.mktemp("data")]
-        assert cause in subprocess.run(command, capture_output=True, text=True, check=False).stderr
+        assert cause in refusal(*words, "--data", tmp_path_factory.mktemp("data"))

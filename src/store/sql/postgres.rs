@@ -47,9 +47,11 @@ impl FromStr for Address {
 
     fn from_str(url: &str) -> Result<Self, String> {
         const FORM: &str = "the database must be given as postgres://USER:PASSWORD@HOST/NAME";
+        if !url.starts_with("postgres") {
+            return Err(FORM.into());
+        }
         // The client knows no other mode with TLS, and we check the whole certificate in that one.
         let url = url.replace("sslmode=verify-full", "sslmode=require");
-        let url = url.starts_with("postgres").then_some(url).ok_or(FORM)?;
         let mut config: Config =
             url.parse().map_err(|error| format!("{FORM} ({})", with_causes(&error)))?;
         config
